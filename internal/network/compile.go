@@ -1,0 +1,177 @@
+package network
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"relaynet/shared"
+)
+
+// Compile checks an instance and numbers it for the given routing rule. Errors are *shared.InputError.
+func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error) {
+	if routing != shared.RoutingSimple && routing != shared.RoutingTree {
+		return nil, &shared.InputError{Field: "routing", Cause: fmt.Sprintf("%q is neither simple nor tree", routing)}
+	}
+	if err := instance.Validate(); err != nil {
+		return nil, err
+	}
+	ids := make(map[string]NodeID, len(instance.Nodes))
+	for i, node := range instance.Nodes {
+		ids[node.ID] = NodeID(i)
+	}
+	n := &Network{Instance: instance, Routing: routing, RelayAllowed: make([]bool, len(instance.Nodes))}
+	n.groupCommodities(ids)
+
+	usable := make([]Arc, 0, len(instance.Arcs))
+	for i, arc := range instance.Arcs {
+		// No simple path has a loop, and no route an arc that is longer than the limit.
+		if arc.From != arc.To && arc.Length.Cmp(instance.MaxDistance) <= 0 {
+			usable = append(usable, Arc{Tail: ids[arc.From], Head: ids[arc.To], Input: int32(i)})
+		}
+	}
+	limitBinds := n.limitBinds(usable)
+	if limitBinds {
+		if err := n.measure(usable); err != nil {
+			return nil, err
+		}
+	}
+	if err := n.listElements(usable, limitBinds); err != nil {
+		return nil, err
+	}
+	n.index()
+	return n, nil
+}
+
+func (n *Network) groupCommodities(ids map[string]NodeID) {
+	distinct := make(map[shared.Commodity]CommodityID)
+	bySource := make(map[string]GroupID)
+	for i, pair := range n.Instance.Commodities {
+		k, seen := distinct[pair]
+		switch {
+		case pair.Source == pair.Target:
+			k = -1
+		case !seen:
+			k = CommodityID(len(n.Commodities))
+			distinct[pair] = k
+			group, exists := bySource[pair.Source]
+			if !exists || n.Routing == shared.RoutingSimple {
+				group = GroupID(len(n.Groups))
+				bySource[pair.Source] = group
+				n.Groups = append(n.Groups, nil)
+			}
+			n.Groups[group] = append(n.Groups[group], k)
+			n.Commodities = append(n.Commodities, Commodity{ids[pair.Source], ids[pair.Target], group, int32(i)})
+		}
+		n.commodityOf = append(n.commodityOf, k)
+	}
+}
+
+// limitBinds reports whether a simple path might exceed the limit. A simple path leaves each node at most
+// once, so it cannot if the longest arcs out of all nodes fit together. Lengths and relays then play no part.
+func (n *Network) limitBinds(usable []Arc) bool {
+	longest := make([]shared.Decimal, n.NodeCount())
+	raise := func(i NodeID, length shared.Decimal) {
+		if length.Cmp(longest[i]) > 0 {
+			longest[i] = length
+		}
+	}
+	for _, arc := range usable {
+		input := &n.Instance.Arcs[arc.Input]
+		raise(arc.Tail, input.Length)
+		if input.Undirected {
+			raise(arc.Head, input.Length)
+		}
+	}
+	var total shared.Decimal
+	for _, length := range longest {
+		if total = total.Add(length); total.Cmp(n.Instance.MaxDistance) > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// measure sets the limit and the arcs' lengths. Every distance is a multiple of the lengths' common unit,
+// so rounding the limit down to that unit admits the same routes.
+func (n *Network) measure(usable []Arc) error {
+	lengths := make([]shared.Decimal, len(usable))
+	for a, arc := range usable {
+		lengths[a] = n.Instance.Arcs[arc.Input].Length
+	}
+	unit := commonUnit(lengths)
+	limit, fits := unit.count(n.Instance.MaxDistance)
+	if !fits {
+		return &shared.InputError{Field: "max_distance", Cause: "the limit is over 2^59 times the lengths' " +
+			"common unit; give the lengths fewer decimal places"}
+	}
+	n.Limit = Length(limit)
+	for a := range usable {
+		length, _ := unit.count(lengths[a])
+		usable[a].Length = Length(length)
+	}
+	return nil
+}
+
+// listElements fills in Arcs, Costs and RelayAllowed.
+func (n *Network) listElements(usable []Arc, limitBinds bool) error {
+	costs := make([]shared.Decimal, n.NodeCount(), n.NodeCount()+len(usable))
+	for i, node := range n.Instance.Nodes {
+		if limitBinds && node.RelayCost != nil {
+			n.RelayAllowed[i], costs[i] = true, *node.RelayCost
+		}
+	}
+	// With one source, some optimal design is an arborescence: by rule under tree routing, and without a
+	// binding limit because any design contains one that reaches the same nodes. An arborescence uses a link
+	// in one direction only, so selling the directions separately keeps the optimum and tightens the bound.
+	oneSource := !slices.ContainsFunc(n.Commodities, func(c Commodity) bool { return c.Source != n.Commodities[0].Source })
+	orient := oneSource && (n.Routing == shared.RoutingTree || !limitBinds)
+	for _, arc := range usable {
+		input := &n.Instance.Arcs[arc.Input]
+		arc.Element = ElementID(len(costs))
+		costs = append(costs, input.Cost)
+		n.Arcs = append(n.Arcs, arc)
+		if !input.Undirected {
+			continue
+		}
+		arc.Tail, arc.Head = arc.Head, arc.Tail
+		if orient {
+			arc.Element = ElementID(len(costs))
+			costs = append(costs, input.Cost)
+		}
+		n.Arcs = append(n.Arcs, arc)
+	}
+	unit := commonUnit(costs)
+	n.costUnit = unit.millionths
+	n.Costs = make([]Cost, len(costs))
+	var total int64
+	for e, cost := range costs {
+		count, fits := unit.count(cost)
+		if total += count; !fits || total > maxCount {
+			return &shared.InputError{Cause: "the costs add up to over 2^59 times their common unit; " +
+				"give them fewer significant digits"}
+		}
+		n.Costs[e] = Cost(count)
+	}
+	return nil
+}
+
+func (n *Network) index() {
+	slices.SortFunc(n.Arcs, func(a, b Arc) int {
+		return cmp.Or(cmp.Compare(a.Tail, b.Tail), cmp.Compare(a.Length, b.Length), cmp.Compare(a.Input, b.Input))
+	})
+	n.firstOut = make([]ArcID, n.NodeCount()+1)
+	n.in = make([][]ArcID, n.NodeCount())
+	n.opens = make([][]ArcID, len(n.Costs))
+	for a, arc := range n.Arcs {
+		n.firstOut[arc.Tail+1]++
+		n.in[arc.Head] = append(n.in[arc.Head], ArcID(a))
+		n.opens[arc.Element] = append(n.opens[arc.Element], ArcID(a))
+	}
+	for i, entering := range n.in {
+		n.firstOut[i+1] += n.firstOut[i]
+		slices.SortFunc(entering, func(a, b ArcID) int {
+			return cmp.Or(cmp.Compare(n.Arcs[a].Length, n.Arcs[b].Length), cmp.Compare(a, b))
+		})
+	}
+}

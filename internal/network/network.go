@@ -1,0 +1,135 @@
+// Package network is the solver's view of an instance: whole numbers, dense indexes and directed arcs.
+//
+// Tasks, cuts and checkpoints name arcs and elements by these indexes, so the numbering that Compile chooses
+// is part of the checkpoint format and of the protocol. Fingerprint detects a difference.
+package network
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"math"
+	"math/big"
+
+	"relaynet/shared"
+)
+
+type (
+	// NodeID is a node's position in the instance.
+	NodeID int32
+	// ArcID indexes Network.Arcs. An undirected input arc has two.
+	ArcID int32
+	// ElementID names something to buy: the relay at node i is element i, and arc purchases follow.
+	ElementID int32
+	// CommodityID indexes Network.Commodities.
+	CommodityID int32
+	// GroupID indexes Network.Groups.
+	GroupID int32
+	// Cost counts the largest unit that divides every cost, so the cost of any design is whole.
+	Cost int64
+	// Length counts the largest unit that divides every length.
+	Length int64
+)
+
+// Infinite is the bound of an infeasible subproblem, and the cutoff before the first design.
+const Infinite Cost = math.MaxInt64
+
+// Arc is one direction of an input arc. Loops and arcs longer than the limit have none.
+type Arc struct {
+	Tail, Head NodeID
+	Length     Length
+	// Element is the purchase that opens the arc.
+	Element ElementID
+	// Input is the arc's position in the instance.
+	Input int32
+}
+
+// Commodity is a distinct pair of different nodes.
+type Commodity struct {
+	Source, Target NodeID
+	Group          GroupID
+	// Input is the position of the pair's first occurrence in the instance.
+	Input int32
+}
+
+// Network is a compiled instance. It is read-only, and safe to use from many goroutines.
+type Network struct {
+	Instance *shared.Instance
+	Routing  shared.Routing
+	Limit    Length
+	// Arcs is sorted by tail, then by length.
+	Arcs []Arc
+	// Costs is indexed by ElementID. A forbidden relay has cost 0.
+	Costs []Cost
+	// RelayAllowed is indexed by NodeID.
+	RelayAllowed []bool
+	Commodities  []Commodity
+	// Groups lists the commodities whose routes together enter each node by at most one arc:
+	// one group per commodity under simple routing, one per source under tree routing.
+	Groups [][]CommodityID
+
+	firstOut    []ArcID
+	in          [][]ArcID
+	opens       [][]ArcID
+	commodityOf []CommodityID // by input position; -1 where the source is the target
+	costUnit    *big.Int      // in millionths
+}
+
+// NodeCount returns the number of nodes.
+func (n *Network) NodeCount() int { return len(n.RelayAllowed) }
+
+// Out returns the half-open range of the arcs that leave i, shortest first.
+func (n *Network) Out(i NodeID) (first, end ArcID) { return n.firstOut[i], n.firstOut[i+1] }
+
+// In returns the arcs that enter i, shortest first.
+func (n *Network) In(i NodeID) []ArcID { return n.in[i] }
+
+// Opens returns the arcs that buying e opens: none for a relay, otherwise one or two.
+func (n *Network) Opens(e ElementID) []ArcID { return n.opens[e] }
+
+// Relay returns the element of the relay at i.
+func Relay(i NodeID) ElementID { return ElementID(i) }
+
+// IsRelay reports whether e is a relay, in which case it stands at NodeID(e).
+func (n *Network) IsRelay(e ElementID) bool { return int(e) < n.NodeCount() }
+
+// Amount converts a cost, at most the sum of all costs, to the instance's unit.
+func (n *Network) Amount(c Cost) shared.Decimal {
+	amount, _ := shared.FromMillionths(new(big.Int).Mul(big.NewInt(int64(c)), n.costUnit))
+	return amount
+}
+
+// FractionalAmount converts a finite LP value to the instance's unit, rounding down to six places.
+func (n *Network) FractionalAmount(c float64) shared.Decimal {
+	exact := new(big.Float).SetPrec(256).SetInt(n.costUnit)
+	millionths, _ := exact.Mul(exact, big.NewFloat(max(c, 0))).Int(nil)
+	amount, _ := shared.FromMillionths(millionths)
+	return amount
+}
+
+// Fingerprint hashes everything that gives a meaning to the indexes and costs in tasks, cuts and designs.
+// Names and coordinates are not part of it.
+func (n *Network) Fingerprint() [sha256.Size]byte {
+	data := append([]byte(n.Routing), n.costUnit.String()...)
+	put := func(values ...int64) {
+		for _, v := range values {
+			data = binary.LittleEndian.AppendUint64(data, uint64(v))
+		}
+	}
+	put(int64(n.Limit), int64(n.NodeCount()), int64(len(n.Arcs)), int64(len(n.Costs)))
+	for i, allowed := range n.RelayAllowed {
+		if allowed {
+			put(int64(i))
+		}
+	}
+	put(-1)
+	for _, arc := range n.Arcs {
+		put(int64(arc.Tail), int64(arc.Head), int64(arc.Length), int64(arc.Element), int64(arc.Input))
+	}
+	for _, cost := range n.Costs {
+		put(int64(cost))
+	}
+	for _, pair := range n.Commodities {
+		put(int64(pair.Source), int64(pair.Target), int64(pair.Group))
+	}
+	return sha256.Sum256(data)
+}

@@ -1,0 +1,70 @@
+package subtree
+
+import (
+	"errors"
+	"fmt"
+	"math"
+
+	"relaynet/internal/network"
+)
+
+// maxCoefficient keeps the sums of a cut far from overflow.
+const maxCoefficient = 1 << 10
+
+// Cut is the inequality Σ Coefficient·bought(Element) ≥ AtLeast. It holds for every feasible design, whatever
+// the branching decisions and reductions, and names only purchases, so that any worker's LP can take it.
+type Cut struct {
+	// Terms is sorted by element, and its coefficients are positive.
+	Terms   []Term `json:"terms"`
+	AtLeast int32  `json:"at_least"`
+}
+
+// Term is one element of a cut.
+type Term struct {
+	Element     network.ElementID `json:"element"`
+	Coefficient int32             `json:"coefficient"`
+}
+
+// Validate checks the form of a cut from another process.
+func (c Cut) Validate(net *network.Network) error {
+	if c.AtLeast < 1 || c.AtLeast > maxCoefficient {
+		return fmt.Errorf("a cut has the right-hand side %d", c.AtLeast)
+	}
+	for i, term := range c.Terms {
+		if !within(term.Element, len(net.Costs)) || term.Coefficient < 1 || term.Coefficient > maxCoefficient {
+			return fmt.Errorf("the cut term %+v does not fit the instance", term)
+		}
+		if i > 0 && term.Element <= c.Terms[i-1].Element {
+			return errors.New("a cut's terms are not sorted")
+		}
+	}
+	return nil
+}
+
+// PseudoCost sums up how far branching on an element has raised bounds. Statistics merge by addition.
+type PseudoCost struct {
+	Element network.ElementID `json:"element"`
+	Ban     Gain              `json:"ban"`
+	Buy     Gain              `json:"buy"`
+}
+
+// Gain is a sum of observed bound gains per unit of change, and the number of observations.
+type Gain struct {
+	Sum   float64 `json:"sum"`
+	Count int64   `json:"count"`
+}
+
+// Add merges other into p.
+func (p *PseudoCost) Add(other PseudoCost) {
+	p.Ban = Gain{p.Ban.Sum + other.Ban.Sum, p.Ban.Count + other.Ban.Count}
+	p.Buy = Gain{p.Buy.Sum + other.Buy.Sum, p.Buy.Count + other.Buy.Count}
+}
+
+// Validate checks statistics from another process.
+func (p *PseudoCost) Validate(net *network.Network) error {
+	sane := func(g Gain) bool { return g.Count >= 0 && g.Sum >= 0 && !math.IsInf(g.Sum, 0) }
+	if !within(p.Element, len(net.Costs)) || !sane(p.Ban) || !sane(p.Buy) {
+		return fmt.Errorf("the branching statistics %+v do not fit the instance", *p)
+	}
+	return nil
+}

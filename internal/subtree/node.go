@@ -1,0 +1,55 @@
+package subtree
+
+import (
+	"fmt"
+
+	"relaynet/internal/network"
+)
+
+// Node is an open node of the branch-and-bound tree. The zero Node is the root.
+type Node struct {
+	Decisions []Decision `json:"decisions"`
+	// Bound is a lower bound on those designs in the subtree that are cheaper than the incumbent.
+	Bound network.Cost `json:"bound"`
+	// Warm is the search's own state: the reductions made from the root down, and a start for the bound.
+	// It ranges from nothing to megabytes. A node without it is still correct, only slower.
+	Warm []byte `json:"warm,omitempty"`
+}
+
+// DecisionKind is a kind of branch. The values are stored in checkpoints.
+type DecisionKind uint8
+
+// Buy and Ban are complements. So are Avoid and EnterBy: a group enters a node by at most one arc, so
+// either it does not use the given arc, or it uses no other arc into that arc's head.
+const (
+	Buy     DecisionKind = 1
+	Ban     DecisionKind = 2
+	Avoid   DecisionKind = 3
+	EnterBy DecisionKind = 4
+)
+
+// Decision is one branch on the way from the root to a node.
+type Decision struct {
+	Kind DecisionKind `json:"kind"`
+	// Element is set for Buy and Ban.
+	Element network.ElementID `json:"element,omitempty"`
+	// Group and Arc are set for Avoid and EnterBy.
+	Group network.GroupID `json:"group,omitempty"`
+	Arc   network.ArcID   `json:"arc,omitempty"`
+}
+
+// Validate checks that a node from another process makes sense for the network.
+func (n *Node) Validate(net *network.Network) error {
+	if n.Bound < 0 {
+		return fmt.Errorf("a node has the negative bound %d", n.Bound)
+	}
+	for _, d := range n.Decisions {
+		if d.Kind < Buy || d.Kind > EnterBy || !within(d.Element, len(net.Costs)) ||
+			(d.Kind >= Avoid && (!within(d.Group, len(net.Groups)) || !within(d.Arc, len(net.Arcs)))) {
+			return fmt.Errorf("the branching decision %+v does not fit the instance", d)
+		}
+	}
+	return nil
+}
+
+func within[ID ~int32](id ID, count int) bool { return id >= 0 && int(id) < count }

@@ -1,0 +1,76 @@
+// Package subtree is the contract between the coordinator, which owns the open tree, and the search, which
+// explores one subtree at a time and knows nothing of how tasks travel.
+package subtree
+
+import (
+	"context"
+
+	"relaynet/internal/network"
+	"relaynet/shared"
+)
+
+// Settings are the choices of a job that the search needs, beside the network.
+type Settings struct {
+	Model shared.Model `json:"model"`
+	Seed  uint64       `json:"seed"`
+	// Without lists the techniques of the tuned path that are switched off.
+	Without Techniques `json:"without"`
+	// RootOnly asks for the model's plain LP bound: the search of the root then returns without branching.
+	RootOnly bool `json:"root_only"`
+}
+
+// Task is one slice of work.
+type Task struct {
+	// Node is the root of the subtree to search. It is nil for a task that only looks for better designs.
+	Node *Node
+	// Round tells a job's design-only tasks apart, so that each tries something else.
+	Round uint64
+	// Effort is the length of the slice, in milliseconds of a typical core. The search counts operations
+	// and never reads a clock, so that a run with one worker repeats exactly.
+	Effort int64
+	// NodeLimit is the most nodes to search; 0 means no limit.
+	NodeLimit int64
+	// Cuts holds cuts of the job's pool. It may repeat earlier ones, and may leave out those that this
+	// Searcher has been given before.
+	Cuts []Cut
+	// Branching holds the job's branching statistics, or is nil to keep the previous ones.
+	Branching []PseudoCost
+}
+
+// Outcome is what a slice leaves behind. Every design in the task's subtree that is cheaper than all designs
+// offered or known so far lies under one of the Open nodes.
+type Outcome struct {
+	Open []Node `json:"open"`
+	// Design is the best design that this slice offered or pruned against, if any. The pruning is only
+	// valid together with it, so the coordinator must not apply the outcome without a design as cheap.
+	Design *network.Design `json:"design"`
+	// RootBound is the bound of the tree's root in cost units, from a slice that worked on it; otherwise 0.
+	RootBound float64 `json:"root_bound"`
+	// Cuts holds the globally valid cuts that the slice found, or found useful again.
+	Cuts []Cut `json:"cuts"`
+	// Branching holds the slice's own observations, to be added to the job's.
+	Branching    []PseudoCost `json:"branching"`
+	Nodes        int64        `json:"nodes"`
+	LPSolves     int64        `json:"lp_solves"`
+	CutsImported int64        `json:"cuts_imported"`
+}
+
+// Link is a running search's line to the rest of the job. Its methods are cheap and never block.
+type Link interface {
+	// Incumbent returns the best design known anywhere, including those offered here, or nil.
+	Incumbent() *network.Design
+	// Offer announces a design that is cheaper than the incumbent.
+	Offer(design *network.Design)
+	// Raise reports that the task's subtree holds no design cheaper than both bound and the incumbent.
+	Raise(bound network.Cost)
+	// Hungry reports whether other workers lack tasks, in which case the search returns once it can split.
+	Hungry() bool
+}
+
+// Searcher explores subtrees of one job. It must be made, used and closed on one locked OS thread.
+type Searcher interface {
+	// Search works on the task until its subtree is closed or its effort is spent. When ctx ends, it returns
+	// promptly with a complete Outcome and a nil error. After an error the Outcome is void.
+	Search(ctx context.Context, task Task, link Link) (Outcome, error)
+	Close()
+}

@@ -1,0 +1,132 @@
+package shared
+
+import "fmt"
+
+// Instance is a network design problem with relays.
+type Instance struct {
+	Name string `json:"name"`
+	// MaxDistance is the furthest a route may run without passing a relay.
+	MaxDistance Decimal     `json:"max_distance"`
+	Nodes       []Node      `json:"nodes"`
+	Arcs        []Arc       `json:"arcs"`
+	Commodities []Commodity `json:"commodities"`
+}
+
+// Node is a site. Its coordinates are optional and only used for drawing.
+type Node struct {
+	ID string `json:"id"`
+	// RelayCost is nil where no relay may stand.
+	RelayCost *Decimal `json:"relay_cost"`
+	X         *float64 `json:"x,omitempty"`
+	Y         *float64 `json:"y,omitempty"`
+	Lon       *float64 `json:"lon,omitempty"`
+	Lat       *float64 `json:"lat,omitempty"`
+}
+
+// Arc is a link that can be bought. Cost 0 is existing infrastructure.
+type Arc struct {
+	From   string  `json:"from"`
+	To     string  `json:"to"`
+	Cost   Decimal `json:"cost"`
+	Length Decimal `json:"length"`
+	// Undirected makes the arc one purchase that is usable both ways.
+	Undirected bool `json:"undirected,omitempty"`
+}
+
+// Commodity is a pair of nodes that needs a route.
+type Commodity struct {
+	Source string `json:"source"`
+	Target string `json:"target"`
+}
+
+// InputError is a fault in what the user supplied.
+type InputError struct {
+	// File is empty for an instance built in code.
+	File string
+	// Line and Column count from 1, and are 0 when unknown.
+	Line, Column int
+	// Field is the place in the instance, such as "arcs[3].to". It may be empty.
+	Field string
+	Cause string
+}
+
+// Error prints "file:line:column: field: cause", leaving out what is unknown.
+func (e *InputError) Error() string {
+	place := e.File
+	if e.Line > 0 {
+		place += fmt.Sprintf(":%d", e.Line)
+		if e.Column > 0 {
+			place += fmt.Sprintf(":%d", e.Column)
+		}
+	}
+	text := e.Cause
+	for _, prefix := range []string{e.Field, place} {
+		if prefix != "" {
+			text = prefix + ": " + text
+		}
+	}
+	return text
+}
+
+// Validate returns an *InputError for the first fault in the instance, or nil.
+func (in *Instance) Validate() error {
+	first := make(map[string]int, len(in.Nodes))
+	for i, node := range in.Nodes {
+		if node.ID == "" {
+			return &InputError{Field: fmt.Sprintf("nodes[%d].id", i), Cause: "a node's id must not be empty"}
+		}
+		if j, seen := first[node.ID]; seen {
+			return &InputError{
+				Field: fmt.Sprintf("nodes[%d].id", i),
+				Cause: fmt.Sprintf("duplicate id %q, already used by nodes[%d]", node.ID, j),
+			}
+		}
+		first[node.ID] = i
+	}
+	var fault error
+	mustExist := func(id, field string, i int) {
+		if _, known := first[id]; !known && fault == nil {
+			fault = &InputError{Field: fmt.Sprintf(field, i), Cause: fmt.Sprintf("unknown node %q", id)}
+		}
+	}
+	for i, arc := range in.Arcs {
+		mustExist(arc.From, "arcs[%d].from", i)
+		mustExist(arc.To, "arcs[%d].to", i)
+	}
+	for i, pair := range in.Commodities {
+		mustExist(pair.Source, "commodities[%d].source", i)
+		mustExist(pair.Target, "commodities[%d].target", i)
+	}
+	if fault != nil {
+		return fault
+	}
+	return in.validateMagnitudes()
+}
+
+// validateMagnitudes makes sure that the cost of any design, and any distance, is a Decimal.
+func (in *Instance) validateMagnitudes() error {
+	ceiling := Whole(1e18)
+	var total Decimal
+	fits := func(cost Decimal) bool {
+		total = total.Add(cost)
+		return cost.Cmp(ceiling) < 0 && total.Cmp(ceiling) < 0
+	}
+	const cause = "the costs up to here add up to 1e18 or more; state them in a larger unit"
+	for i, node := range in.Nodes {
+		if node.RelayCost != nil && !fits(*node.RelayCost) {
+			return &InputError{Field: fmt.Sprintf("nodes[%d].relay_cost", i), Cause: cause}
+		}
+	}
+	for i, arc := range in.Arcs {
+		if !fits(arc.Cost) {
+			return &InputError{Field: fmt.Sprintf("arcs[%d].cost", i), Cause: cause}
+		}
+		if arc.Length.Cmp(ceiling) >= 0 {
+			return &InputError{Field: fmt.Sprintf("arcs[%d].length", i), Cause: "lengths must be below 1e18"}
+		}
+	}
+	if in.MaxDistance.Cmp(ceiling) >= 0 {
+		return &InputError{Field: "max_distance", Cause: "the limit must be below 1e18"}
+	}
+	return nil
+}

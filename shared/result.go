@@ -1,0 +1,102 @@
+package shared
+
+// Status says what a run has established.
+type Status string
+
+// StatusOptimal and StatusInfeasible are proofs.
+const (
+	StatusOptimal    Status = "optimal"
+	StatusFeasible   Status = "feasible"
+	StatusInfeasible Status = "infeasible"
+	StatusUnknown    Status = "unknown"
+)
+
+// StopReason says why a run ended.
+type StopReason string
+
+// The reasons for a run to end.
+const (
+	StopFinished    StopReason = "finished"
+	StopTimeLimit   StopReason = "time_limit"
+	StopNodeLimit   StopReason = "node_limit"
+	StopGapLimit    StopReason = "gap_limit"
+	StopRootOnly    StopReason = "root_only"
+	StopInterrupted StopReason = "interrupted"
+	StopError       StopReason = "error"
+)
+
+// Result is the best design of a run, and what is proven about it.
+type Result struct {
+	Status     Status     `json:"status"`
+	StopReason StopReason `json:"stop_reason"`
+	// Objective is the design's cost, or nil without a design.
+	Objective *Decimal `json:"objective"`
+	// Bound is a valid lower bound on the optimum, whatever stopped the run.
+	Bound Decimal `json:"bound"`
+	// Gap is (Objective − Bound) / Objective, or nil without a design.
+	Gap *float64 `json:"gap"`
+	// Routing is the rule that was solved.
+	Routing Routing     `json:"routing"`
+	Model   Model       `json:"model"`
+	Relays  []string    `json:"relays"`
+	Arcs    []BoughtArc `json:"arcs"`
+	// Routes has one entry per commodity, in input order.
+	Routes []Route `json:"routes"`
+	// Infeasible is set when Status is StatusInfeasible.
+	Infeasible *Infeasibility `json:"infeasible,omitempty"`
+	Stats      Stats          `json:"stats"`
+	// History samples the incumbent and the bound over all starts of the job.
+	History []Sample `json:"history,omitempty"`
+}
+
+// BoughtArc names an arc of the design. Index counts from 0 in input order.
+type BoughtArc struct {
+	Index int    `json:"index"`
+	From  string `json:"from"`
+	To    string `json:"to"`
+}
+
+// Route is the path of one commodity.
+type Route struct {
+	Source string   `json:"source"`
+	Target string   `json:"target"`
+	Nodes  []string `json:"nodes"`
+	// Arcs holds indexes into the instance's arcs.
+	Arcs []int `json:"arcs"`
+	// Relays lists the bought relays that the route passes between its ends.
+	Relays []string `json:"relays"`
+}
+
+// Infeasibility names a commodity that cannot be routed.
+type Infeasibility struct {
+	// Commodity counts from 0 in input order.
+	Commodity int    `json:"commodity"`
+	Source    string `json:"source"`
+	Target    string `json:"target"`
+	Reason    string `json:"reason"`
+}
+
+// Stats counts over all starts of a job.
+type Stats struct {
+	Seconds   float64 `json:"seconds"`
+	RootBound Decimal `json:"root_bound"`
+	// Nodes is the number of branch-and-bound nodes searched.
+	Nodes    int64 `json:"nodes"`
+	LPSolves int64 `json:"lp_solves"`
+	Tasks    int64 `json:"tasks"`
+	// Workers is the number of workers that finished a task.
+	Workers    int   `json:"workers"`
+	CutsShared int64 `json:"cuts_shared"`
+	// CutsImported counts cuts that a worker put into its LP from another worker.
+	CutsImported int64 `json:"cuts_imported"`
+	// ResumedNodes is how many nodes had been searched when this start began.
+	ResumedNodes int64 `json:"resumed_nodes"`
+}
+
+// Sample is the state of a job at one time.
+type Sample struct {
+	Seconds float64 `json:"seconds"`
+	// Objective is nil before the first design.
+	Objective *Decimal `json:"objective"`
+	Bound     Decimal  `json:"bound"`
+}

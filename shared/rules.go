@@ -1,0 +1,24 @@
+package shared
+
+// Routing is the rule that routes must obey.
+type Routing string
+
+// The routing rules. The optimum under RoutingSimple is never above the one under RoutingTree.
+const (
+	// RoutingSimple gives each commodity a path that visits no node twice.
+	RoutingSimple Routing = "simple"
+	// RoutingTree also makes the routes of each source an arborescence: they enter a node by one arc only.
+	RoutingTree Routing = "tree"
+)
+
+// Model is the formulation that is solved.
+type Model string
+
+// ModelLCut is the tuned path. The others are as published; docs/models.md defines them.
+const (
+	ModelLCut        Model = "lcut"
+	ModelLCutDynamic Model = "lcut-d"
+	ModelLCutStatic  Model = "lcut-s"
+	ModelLMCF        Model = "lmcf"
+	ModelNodeArc     Model = "na"
+)
