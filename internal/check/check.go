@@ -1,0 +1,103 @@
+// Package check verifies a design against its instance. It works on the user's own names and exact
+// numbers, and shares no code with the search, so a fault in one cannot hide in the other.
+package check
+
+import (
+	"errors"
+	"fmt"
+
+	"relaynet/shared"
+)
+
+// Design returns nil if the result holds a feasible design under the routing rule, costs what it claims,
+// and has a bound and status that fit that cost. Otherwise it describes the first fault.
+// The instance must be valid; the result may hold anything. Design cannot tell whether a bound is true.
+func Design(instance *shared.Instance, result *shared.Result, routing shared.Routing) error {
+	if routing != shared.RoutingSimple && routing != shared.RoutingTree {
+		return fmt.Errorf("the routing rule %q is neither simple nor tree", routing)
+	}
+	if result.Objective == nil {
+		return errors.New("the result holds no design")
+	}
+	d := design{instance: instance}
+	if err := d.buyRelays(result.Relays); err != nil {
+		return err
+	}
+	if err := d.buyArcs(result.Arcs); err != nil {
+		return err
+	}
+	if err := d.checkRoutes(result.Routes, routing); err != nil {
+		return err
+	}
+	return checkClaims(result, d.cost)
+}
+
+// design is what a result buys.
+type design struct {
+	instance *shared.Instance
+	relays   map[string]bool
+	arcs     map[int]bool
+	cost     shared.Decimal
+}
+
+func (d *design) buyRelays(ids []string) error {
+	costs := make(map[string]*shared.Decimal, len(d.instance.Nodes))
+	for _, node := range d.instance.Nodes {
+		costs[node.ID] = node.RelayCost
+	}
+	d.relays = make(map[string]bool, len(ids))
+	for _, id := range ids {
+		cost, known := costs[id]
+		switch {
+		case !known:
+			return fmt.Errorf("a relay stands at the unknown node %q", id)
+		case cost == nil:
+			return fmt.Errorf("a relay stands at %q, where the instance forbids one", id)
+		case d.relays[id]:
+			return fmt.Errorf("the relay at %q is listed twice", id)
+		}
+		d.relays[id], d.cost = true, d.cost.Add(*cost)
+	}
+	return nil
+}
+
+func (d *design) buyArcs(arcs []shared.BoughtArc) error {
+	d.arcs = make(map[int]bool, len(arcs))
+	for _, bought := range arcs {
+		if bought.Index < 0 || bought.Index >= len(d.instance.Arcs) {
+			return fmt.Errorf("arc %d is bought, but the instance has %d arcs, counted from 0", bought.Index, len(d.instance.Arcs))
+		}
+		arc := &d.instance.Arcs[bought.Index]
+		if to, leaves := follow(arc, bought.From); !leaves || to != bought.To {
+			return fmt.Errorf("arc %d is listed as %q -> %q, but the instance has %q -> %q",
+				bought.Index, bought.From, bought.To, arc.From, arc.To)
+		}
+		if d.arcs[bought.Index] {
+			return fmt.Errorf("arc %d is listed twice", bought.Index)
+		}
+		d.arcs[bought.Index], d.cost = true, d.cost.Add(arc.Cost)
+	}
+	return nil
+}
+
+// follow returns the far end of an arc, and whether the arc can be taken from the given node.
+func follow(arc *shared.Arc, from string) (string, bool) {
+	if arc.From == from {
+		return arc.To, true
+	}
+	return arc.From, arc.Undirected && arc.To == from
+}
+
+func checkClaims(result *shared.Result, cost shared.Decimal) error {
+	switch {
+	case cost != *result.Objective:
+		return fmt.Errorf("the design costs %s, but the objective says %s", cost, result.Objective)
+	case result.Bound.Cmp(cost) > 0:
+		return fmt.Errorf("the bound %s is above the design's cost %s", result.Bound, cost)
+	case result.Status == shared.StatusOptimal && result.Bound != cost:
+		return fmt.Errorf("the status is optimal, but the bound %s is below the cost %s", result.Bound, cost)
+	case result.Status == shared.StatusInfeasible:
+		return errors.New("the status is infeasible, but the result holds a feasible design")
+	}
+	return nil
+}

@@ -1,0 +1,123 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+
+	"relaynet/shared"
+)
+
+func (d *design) checkRoutes(routes []shared.Route, routing shared.Routing) error {
+	if len(routes) != len(d.instance.Commodities) {
+		return fmt.Errorf("there are %d routes for %d commodities", len(routes), len(d.instance.Commodities))
+	}
+	trees := make(forest)
+	for k, pair := range d.instance.Commodities {
+		err := d.checkRoute(pair, &routes[k])
+		if err == nil && routing == shared.RoutingTree {
+			err = trees.add(&routes[k])
+		}
+		if err != nil {
+			return fmt.Errorf("route %d (%q -> %q): %w", k, pair.Source, pair.Target, err)
+		}
+	}
+	return nil
+}
+
+func (d *design) checkRoute(pair shared.Commodity, route *shared.Route) error {
+	if route.Source != pair.Source || route.Target != pair.Target {
+		return fmt.Errorf("it is labelled %q -> %q; routes must be in the order of the commodities", route.Source, route.Target)
+	}
+	nodes, err := d.trace(pair, route.Arcs)
+	if err != nil {
+		return err
+	}
+	if !slices.Equal(nodes, route.Nodes) {
+		return fmt.Errorf("it lists the nodes %q, but its arcs pass %q", route.Nodes, nodes)
+	}
+	if err := d.checkReach(route, d.relays); err != nil {
+		return err
+	}
+	return d.checkListedRelays(route)
+}
+
+// trace returns the nodes of the simple path that the arcs form from the source to the target.
+func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
+	here := pair.Source
+	nodes, visited := append(make([]string, 0, len(arcs)+1), here), map[string]bool{here: true}
+	for _, index := range arcs {
+		if !d.arcs[index] {
+			return nil, fmt.Errorf("arc %d is not bought", index)
+		}
+		arc := &d.instance.Arcs[index]
+		next, leaves := follow(arc, here)
+		if !leaves {
+			return nil, fmt.Errorf("arc %d (%q -> %q) does not leave %q", index, arc.From, arc.To, here)
+		}
+		if visited[next] {
+			return nil, fmt.Errorf("it visits %q twice", next)
+		}
+		here, nodes, visited[next] = next, append(nodes, next), true
+	}
+	if here != pair.Target {
+		return nil, fmt.Errorf("it ends at %q", here)
+	}
+	return nodes, nil
+}
+
+// checkReach holds a traced route against the distance limit, given where it may stop.
+func (d *design) checkReach(route *shared.Route, relays map[string]bool) error {
+	since, used := route.Source, shared.Decimal{}
+	for step, index := range route.Arcs {
+		if here := route.Nodes[step]; relays[here] {
+			since, used = here, shared.Decimal{}
+		}
+		if used = used.Add(d.instance.Arcs[index].Length); used.Cmp(d.instance.MaxDistance) > 0 {
+			return fmt.Errorf("it runs %s from %q to %q without a relay, over the limit of %s",
+				used, since, route.Nodes[step+1], d.instance.MaxDistance)
+		}
+	}
+	return nil
+}
+
+// checkListedRelays accepts a route without a list, and a list without the relays that the route passes
+// but does not need: other programs write results too.
+func (d *design) checkListedRelays(route *shared.Route) error {
+	if route.Relays == nil {
+		return nil
+	}
+	ahead, listed := route.Nodes, make(map[string]bool, len(route.Relays))
+	for _, id := range route.Relays {
+		if !d.relays[id] {
+			return fmt.Errorf("it lists a relay at %q, which is not bought", id)
+		}
+		at := slices.Index(ahead, id)
+		if at < 0 {
+			return fmt.Errorf("it lists the relay at %q, which it does not pass in that order", id)
+		}
+		ahead, listed[id] = ahead[at+1:], true
+	}
+	if err := d.checkReach(route, listed); err != nil {
+		return fmt.Errorf("its list of relays is incomplete: %w", err)
+	}
+	return nil
+}
+
+// forest holds the arc by which the routes of a source enter a node.
+type forest map[entry]int
+
+type entry struct{ source, node string }
+
+// add takes a traced route. No simple path returns to its source, so routes that agree on the arc into
+// every node form an arborescence.
+func (f forest) add(route *shared.Route) error {
+	for step, index := range route.Arcs {
+		key := entry{route.Source, route.Nodes[step+1]}
+		if other, entered := f[key]; entered && other != index {
+			return fmt.Errorf("it enters %q by arc %d and an earlier route of its source by arc %d, which tree routing forbids",
+				key.node, index, other)
+		}
+		f[key] = index
+	}
+	return nil
+}
