@@ -1,0 +1,50 @@
+package native
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+	jsonv1 "github.com/go-json-experiment/json/v1"
+
+	"relaynet/shared"
+)
+
+// WriteInstance writes one node, arc or commodity per line, so that people can edit and diff the file.
+func WriteInstance(w io.Writer, instance *shared.Instance) error {
+	name, err := jsontext.AppendQuote(nil, instance.Name)
+	if err != nil {
+		return fmt.Errorf("name: %w", err)
+	}
+	out := bufio.NewWriter(w) // keeps its first error for Flush
+	_, _ = fmt.Fprintf(out, "{\n \"name\": %s,\n \"max_distance\": %s", name, instance.MaxDistance)
+	if err := writeList(out, "nodes", instance.Nodes); err != nil {
+		return err
+	}
+	if err := writeList(out, "arcs", instance.Arcs); err != nil {
+		return err
+	}
+	if err := writeList(out, "commodities", instance.Commodities); err != nil {
+		return err
+	}
+	_, _ = out.WriteString("\n}\n")
+	return out.Flush()
+}
+
+func writeList[T shared.Node | shared.Arc | shared.Commodity](out *bufio.Writer, key string, items []T) error {
+	_, _ = fmt.Fprintf(out, ",\n %q: [", key)
+	separator, end := "\n  ", "]"
+	for i := range items {
+		line, err := json.Marshal(&items[i], jsonv1.OmitEmptyWithLegacySemantics(true))
+		if err != nil {
+			return fmt.Errorf("%s[%d]: %w", key, i, err)
+		}
+		_, _ = out.WriteString(separator)
+		_, _ = out.Write(line)
+		separator, end = ",\n  ", "\n ]"
+	}
+	_, _ = out.WriteString(end)
+	return nil
+}

@@ -1,0 +1,130 @@
+package source
+
+import (
+	"bytes"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+)
+
+const byteOrderMark = "\ufeff"
+
+// decode sets Text. What the bytes show outranks the user's label, since one label serves several files.
+func (f *File) decode(data []byte, label string) error {
+	if cause := notText(data); cause != "" {
+		return f.Errorf(0, "%s", cause)
+	}
+	codec, err := f.chooseEncoding(data, label)
+	if err != nil {
+		return err
+	}
+	if codec != nil {
+		if data, err = codec.NewDecoder().Bytes(data); err != nil {
+			return f.Errorf(0, "cannot decode the text: %v", err)
+		}
+	}
+	for bytes.HasPrefix(data, []byte(byteOrderMark)) {
+		data = data[len(byteOrderMark):]
+	}
+	data = bytes.TrimSuffix(data, []byte{0x1a}) // the end-of-file mark of DOS
+	if bytes.IndexByte(data, '\r') >= 0 {
+		data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	}
+	f.Text = data
+	if at := bytes.IndexByte(data, 0); at >= 0 {
+		return f.ErrorAt(at, "", "a zero byte: this is not a text file")
+	}
+	// Decoders put the replacement character where the bytes make no sense.
+	if codec != nil {
+		if at := bytes.IndexRune(data, utf8.RuneError); at >= 0 {
+			return f.ErrorAt(at, "", "the bytes here do not fit the file's encoding; save it as UTF-8, or give --encoding")
+		}
+	}
+	return nil
+}
+
+// chooseEncoding returns nil for valid UTF-8.
+func (f *File) chooseEncoding(data []byte, label string) (encoding.Encoding, error) {
+	if wide := wideEncoding(data); wide != nil {
+		return wide, nil
+	}
+	marked := bytes.HasPrefix(data, []byte(byteOrderMark))
+	if label != "" && !marked {
+		return f.lookUp(label)
+	}
+	switch declared := declaredEncoding(data); {
+	case utf8.Valid(data):
+		return nil, nil
+	case marked:
+		return unicode.UTF8, nil
+	case declared != "" && !bytes.EqualFold([]byte(declared), []byte("utf-8")):
+		return f.lookUp(declared)
+	case hasUTF8Sequence(data):
+		return unicode.UTF8, nil // mixed encodings: decode reports the first stray byte
+	}
+	f.Guessed = true
+	return charmap.Windows1252, nil
+}
+
+func (f *File) lookUp(label string) (encoding.Encoding, error) {
+	codec, err := htmlindex.Get(label)
+	if err != nil {
+		return nil, f.Errorf(0, "unknown encoding %.40q; --encoding takes names such as windows-1250 or shift_jis", label)
+	}
+	return codec, nil
+}
+
+// wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, or by the zero bytes of a first ASCII character.
+func wideEncoding(data []byte) encoding.Encoding {
+	if len(data) < 4 {
+		data = append(bytes.Clone(data), "    "...)
+	}
+	switch head := string(data[:4]); {
+	case head == "\xff\xfe\x00\x00", head[0] != 0 && head[1:] == "\x00\x00\x00":
+		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
+	case head == "\x00\x00\xfe\xff", head[3] != 0 && head[:3] == "\x00\x00\x00":
+		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
+	case head[:2] == "\xff\xfe", head[0] != 0 && head[1] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	case head[:2] == "\xfe\xff", head[0] == 0 && head[1] != 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	}
+	return nil
+}
+
+// declaredEncoding returns the encoding that an XML declaration names, if any.
+func declaredEncoding(data []byte) string {
+	if !bytes.HasPrefix(data, []byte("<?xml")) {
+		return ""
+	}
+	declaration, _, _ := bytes.Cut(data, []byte("?>"))
+	_, value, _ := bytes.Cut(declaration, []byte("encoding"))
+	value = bytes.TrimLeft(value, " =\"'")
+	return string(value[:max(bytes.IndexAny(value, "\"'"), 0)])
+}
+
+// hasUTF8Sequence reports whether data holds a Latin letter in UTF-8, which is next to unheard of in Windows-1252.
+func hasUTF8Sequence(data []byte) bool {
+	return bytes.ContainsFunc(data, func(r rune) bool { return r >= 'À' && r <= 'ſ' })
+}
+
+// notText says what to do with the binary files that users are likely to try.
+func notText(data []byte) string {
+	for _, kind := range []struct{ magic, cause string }{
+		{"PK\x03\x04", "this is a workbook or a ZIP archive; save the sheet as CSV, or unpack the archive"},
+		{"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
+		{"\x1f\x8b", "the file is compressed twice; unpack it first"},
+		{"\xfd7zXZ", "xz is not read; unpack the file first, or use gzip"},
+		{"\x28\xb5\x2f\xfd", "zstd is not read; unpack the file first, or use gzip"},
+		{"BZh91AY", "bzip2 is not read; unpack the file first, or use gzip"},
+	} {
+		if bytes.HasPrefix(data, []byte(kind.magic)) {
+			return kind.cause
+		}
+	}
+	return ""
+}
