@@ -1,0 +1,55 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"relaynet/internal/check"
+	"relaynet/shared"
+)
+
+func init() { commands = append(commands, verifyCommand) }
+
+func verifyCommand() *cobra.Command {
+	var input inputFlags
+	var routing string
+	cmd := &cobra.Command{
+		Use:   "verify INSTANCE RESULT",
+		Short: "Check a design against its instance",
+		Long: `Check, in exact arithmetic and without the solver, that a result's design is feasible and costs what
+it claims. The bound is held against the cost, but cannot itself be checked.
+
+Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot be read.`,
+		Example: "  relaynet verify network.json result.json\n  relaynet verify network.json result.json --routing tree",
+		Args:    cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			rule := shared.Routing(routing)
+			if rule != "" && rule != shared.RoutingSimple && rule != shared.RoutingTree {
+				return usageErrorf("--routing: %q is neither simple nor tree", routing)
+			}
+			if args[0] == "-" && args[1] == "-" {
+				return usageErrorf("only one of INSTANCE and RESULT can come from standard input")
+			}
+			instance, err := input.read(cmd, args[0])
+			if err != nil {
+				return err
+			}
+			result, err := readResult(args[1])
+			if err != nil {
+				return err
+			}
+			rule = cmp.Or(rule, result.Routing, shared.RoutingSimple)
+			if err := check.Design(instance, result, rule); err != nil {
+				fmt.Fprintln(cmd.ErrOrStderr(), "invalid:", err)
+				return exitCode(exitFailure)
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "valid under %s routing, cost %s\n", rule, result.Objective)
+			return nil
+		},
+	}
+	input.register(cmd)
+	cmd.Flags().StringVar(&routing, "routing", "", "the rule to check, simple or tree (default: the result's own, or simple)")
+	return cmd
+}
