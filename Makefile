@@ -1,0 +1,63 @@
+# docs/tools.md describes the targets.
+
+PREFIX ?= $(HOME)/.local
+VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null)
+LDFLAGS = -X main.version=$(VERSION)
+
+LINT_VERSION = v2.15.0
+LINT = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/relaynet/golangci-lint-$(LINT_VERSION)/golangci-lint
+
+# The packages whose goroutines share state. The rest gain nothing from the race detector.
+RACE_PACKAGES = . ./coordinator/... ./worker ./cuts ./internal/acceptance
+
+BENCH_FILES ?= $(wildcard testdata/synthetic/cabral-* testdata/synthetic/konak2-*-05K-* testdata/synthetic/konak2-*-10K-*)
+BENCH_FLAGS ?=
+
+.PHONY: build program highs run test lint install dist bench clean
+
+build: highs
+
+program:
+	go build -ldflags '$(LDFLAGS)' -o bin/relaynet ./cmd/relaynet
+
+# The program itself says whether it can load a HiGHS library.
+highs: program
+	@bin/relaynet version --highs >/dev/null 2>&1 || { scripts/install-highs.sh && bin/relaynet version --highs; }
+
+run: build
+	bin/relaynet solve examples/konak2-160.json
+
+# -count=1, because the test cache cannot see the program and the library that tests load.
+test: build
+	go test -count=1 -timeout 15m ./...
+	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then \
+		set -x; go test -count=1 -timeout 15m -race $(RACE_PACKAGES); \
+	else \
+		echo "The race detector needs cgo and a C compiler: skipped."; \
+	fi
+
+lint: $(LINT)
+	@unformatted=$$(gofmt -l .) && [ -z "$$unformatted" ] || { echo "gofmt would change:" $$unformatted; exit 1; }
+	go vet ./...
+	$(LINT) run ./...
+
+$(LINT):
+	GOBIN='$(@D)' go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+
+# HiGHS goes beside the program, in a directory of our own, so that every user of PREFIX finds it.
+install: build
+	scripts/bundle.sh bin/relaynet '$(DESTDIR)$(PREFIX)/lib/relaynet'
+	mkdir -p '$(DESTDIR)$(PREFIX)/bin'
+	ln -sf ../lib/relaynet/bin/relaynet '$(DESTDIR)$(PREFIX)/bin/relaynet'
+	@echo 'Installed $(PREFIX)/bin/relaynet'
+
+dist:
+	scripts/dist.sh '$(or $(VERSION),unversioned)'
+
+bench: build
+	@mkdir -p out
+	scripts/install-highs.sh
+	bin/relaynet bench --csv out/bench.csv $(BENCH_FLAGS) $(BENCH_FILES)
+
+clean:
+	rm -rf bin dist out
