@@ -1,0 +1,214 @@
+package layered
+
+import (
+	"errors"
+	"math"
+	"math/rand/v2"
+	"runtime"
+	"slices"
+	"testing"
+
+	"relaynet/internal/fixture"
+	"relaynet/internal/highs"
+	"relaynet/internal/lp"
+	"relaynet/internal/network"
+	"relaynet/internal/oracle"
+	"relaynet/internal/subtree"
+	"relaynet/shared"
+)
+
+const flowRows = Conservation | InDegree | Linking
+
+func testSolver(t *testing.T) lp.Solver {
+	t.Helper()
+	runtime.LockOSThread()
+	solver, err := highs.NewSolver()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(solver.Close)
+	return solver
+}
+
+func compiled(t *testing.T, instance *shared.Instance, routing shared.Routing) *network.Network {
+	t.Helper()
+	net, err := network.Compile(instance, routing)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return net
+}
+
+func completed(t *testing.T, net *network.Network, solver lp.Solver, spec Spec) *Formulation {
+	t.Helper()
+	spec.Ceiling = network.Infinite
+	f := NewFormulation(net, solver, spec)
+	if err := f.Complete(false); err != nil {
+		t.Fatal(err)
+	}
+	return f
+}
+
+func optimum(t *testing.T, f *Formulation) float64 {
+	t.Helper()
+	result, err := f.Solve(t.Context(), 0)
+	if err != nil || result.Status != lp.Optimal {
+		t.Fatalf("got %+v, %v", result, err)
+	}
+	return result.Objective
+}
+
+func near(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(1, math.Abs(b)) }
+
+// cheapestWalk prices a group's whole graph by Bellman and Ford, with the duals of a restricted LP.
+func cheapestWalk(f *Formulation, group int, whole *Graph) (price float64, steps []network.ArcID) {
+	byElement, byArc, byNode := make([]float64, len(f.net.Costs)), make([]float64, len(f.net.Arcs)), make([]float64, f.net.NodeCount())
+	for e, dual := range f.LinkingDuals(group) {
+		byElement[e] = dual
+	}
+	for a, dual := range f.TreeArcDuals(group) {
+		byArc[a] = dual
+	}
+	for i, dual := range f.InDegreeDuals(group) {
+		byNode[i] = dual
+	}
+	prices, via := slices.Repeat([]float64{lp.Inf}, len(whole.Copies)), make([]Arc, len(whole.Copies))
+	prices[Origin] = 0
+	for changed := true; changed; {
+		changed = false
+		for _, arc := range whole.Arcs {
+			next := prices[arc.Tail] + byElement[whole.element(arc)]
+			if arc.Original != RelayArc {
+				next += byArc[arc.Original] + byNode[whole.Copies[arc.Head].Node]
+			}
+			if next < prices[arc.Head] {
+				prices[arc.Head], via[arc.Head], changed = next, arc, true
+			}
+		}
+	}
+	end := slices.MinFunc(whole.CopiesOf(whole.Targets[0]), func(a, b CopyID) int { return int(math.Copysign(1, prices[a]-prices[b])) })
+	for c := end; c != Origin; c = via[c].Tail {
+		steps = append(steps, via[c].Original)
+	}
+	slices.Reverse(steps)
+	return prices[end], steps
+}
+
+// priceOut adds improving walks until there is none, and returns the LP's value.
+func priceOut(t *testing.T, f, whole *Formulation) float64 {
+	t.Helper()
+	for range 1000 {
+		value, improved := optimum(t, f), false
+		for group := range f.GroupCount() {
+			if price, steps := cheapestWalk(f, group, whole.Graph(group)); price < f.ArrivalDual(group)-1e-6 {
+				at := Origin
+				for _, step := range steps {
+					at = f.Follow(group, at, step)
+				}
+				improved = true
+			}
+		}
+		if !improved {
+			return value
+		}
+	}
+	t.Fatal("pricing does not end")
+	return 0
+}
+
+func TestPricingByTheDualsReachesTheWholeLP(t *testing.T) {
+	first, second := testSolver(t), testSolver(t)
+	for routing, rows := range map[shared.Routing]Families{
+		shared.RoutingSimple: flowRows, shared.RoutingTree: Conservation | Linking | Arborescence,
+	} {
+		for _, ref := range fixture.Optima(t, "tiny") {
+			if ref.Under(routing) == nil {
+				continue
+			}
+			net := compiled(t, fixture.Instance(t, ref.Name), routing)
+			whole := completed(t, net, first, Spec{Rows: rows})
+			want := optimum(t, whole)
+			got := priceOut(t, NewFormulation(net, second, Spec{Rows: rows, Priced: true, Ceiling: network.Infinite}), whole)
+			if !near(got, want) || net.FractionalAmount(want).Float64() > ref.Under(routing).Float64()+1e-6 {
+				t.Errorf("%s, %s: priced %v, whole %v, optimum %v", ref.Name, routing, got, want, ref.Under(routing))
+			}
+		}
+	}
+}
+
+func TestAPricedLPStaysFeasibleAndFollowsItsBounds(t *testing.T) {
+	net := compiled(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
+	whole := completed(t, net, testSolver(t), Spec{Rows: flowRows})
+	f := NewFormulation(net, testSolver(t), Spec{Rows: flowRows, Priced: true, Ceiling: network.Infinite})
+	free := priceOut(t, f, whole)
+
+	f.Restrict(func(group int, _ network.ArcID, _ network.ElementID) bool { return group != 0 })
+	if optimum(t, f); f.Unrouted(0) != 1 || f.Unrouted(1) != 0 {
+		t.Errorf("with group 0 closed, %v and %v are unrouted", f.Unrouted(0), f.Unrouted(1))
+	}
+	f.Restrict(func(int, network.ArcID, network.ElementID) bool { return true })
+
+	unused := network.Relay(net.Commodities[0].Source)
+	cut := subtree.Cut{Terms: []subtree.Term{{Element: unused, Coefficient: 1}}, AtLeast: 1}
+	f.Bound(unused, 0, 0)
+	if !f.AddCut(cut) || f.AddCut(cut) || slices.Contains(f.Elements(), unused) {
+		t.Error("a cut should be added once, and give a banned element no column")
+	}
+	if got := optimum(t, f); !near(got, free+f.penalty) {
+		t.Errorf("a cut that cannot be met gives %v, want the penalty on top of %v", got, free)
+	}
+	f.Bound(unused, 0, 1)
+	if got := optimum(t, f); !near(got, free+float64(net.Costs[unused])) || f.Value(unused) != 1 {
+		t.Errorf("with the element freed the LP gives %v and buys %v of it", got, f.Value(unused))
+	}
+	f.Bound(unused, 2, 2)
+	optimum(t, f)
+	f.RetireCuts(1)
+	f.Bound(unused, 0, 1)
+	if got := optimum(t, f); !near(got, free) || !f.AddCut(cut) {
+		t.Errorf("without the slack cut the LP gives %v, want %v, and the cut may return", got, free)
+	}
+}
+
+func TestPreprocessingKeepsEveryRoute(t *testing.T) {
+	rng, dropped := rand.New(rand.NewPCG(5, 6)), 0
+	for range 300 {
+		instance := oracle.Random(rng)
+		net := compiled(t, instance, shared.RoutingTree)
+		for _, members := range net.Groups {
+			graph := newGraph(net, members)
+			usable := graph.plainArcs()
+			before := slices.Clone(usable)
+			if graph.preprocess(usable); !slices.Equal(before, usable) {
+				dropped++
+			}
+			everyPath(net, graph.Source, make([]bool, net.NodeCount()), nil, func(end network.NodeID, path []network.ArcID) {
+				if graph.isTarget(end) && slices.ContainsFunc(path, func(a network.ArcID) bool { return !usable[a] }) {
+					t.Fatalf("an arc of the path %v was dropped from %+v", path, instance)
+				}
+			})
+		}
+	}
+	if dropped < 50 {
+		t.Errorf("preprocessing changed only %d graphs", dropped)
+	}
+}
+
+func everyPath(net *network.Network, at network.NodeID, visited []bool, path []network.ArcID, visit func(network.NodeID, []network.ArcID)) {
+	visit(at, path)
+	visited[at] = true
+	for a, end := net.Out(at); a < end; a++ {
+		if head := net.Arcs[a].Head; !visited[head] {
+			everyPath(net, head, visited, append(path, a), visit)
+		}
+	}
+	visited[at] = false
+}
+
+func TestAHugeLayeredGraphIsRefused(t *testing.T) {
+	net := compiled(t, fixture.Instance(t, "synthetic/konak2-320N-20K-30L.json"), shared.RoutingSimple)
+	err := NewFormulation(net, nil, Spec{Rows: flowRows}).Complete(false)
+	if _, refused := errors.AsType[*shared.InputError](err); !refused {
+		t.Errorf("got %v", err)
+	}
+}
