@@ -1,0 +1,75 @@
+package cuts
+
+import (
+	"cmp"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/subtree"
+)
+
+// OriginalGraph separates cuts on the original graph: the x entering a node set that holds a target but not its
+// source sum to at least 1, since the commodity's route enters the set by a bought arc. A cut lists every arc of
+// the network that enters its set, so it holds whatever has been branched on or reduced away.
+type OriginalGraph struct {
+	net  *network.Network
+	flow flowNetwork
+}
+
+// NewOriginalGraph returns a separator for one goroutine.
+func NewOriginalGraph(net *network.Network) *OriginalGraph { return &OriginalGraph{net: net} }
+
+// Separate returns distinct cuts that the values, by element, violate: at least one if there is any.
+func (o *OriginalGraph) Separate(values []float64) []subtree.Cut {
+	o.flow.reset(o.net.NodeCount())
+	for _, arc := range o.net.Arcs {
+		if x := values[arc.Element]; x > noise {
+			o.flow.addEdge(int32(arc.Tail), int32(arc.Head), x)
+		}
+	}
+	var found []subtree.Cut
+	seen := make(map[string]bool)
+	for _, pair := range o.net.Commodities {
+		o.flow.thinCuts(int32(pair.Source), int32(pair.Target), func(inside []bool) {
+			if key := setKey(inside); !seen[key] {
+				seen[key] = true
+				found = append(found, o.entering(inside))
+			}
+		})
+	}
+	// Sets that differ only in nodes without arcs across give the same cut.
+	slices.SortStableFunc(found, compareTerms)
+	return slices.CompactFunc(found, func(a, b subtree.Cut) bool { return compareTerms(a, b) == 0 })
+}
+
+// entering builds the cut of a node set. Only one direction of a link enters, so no element comes twice.
+func (o *OriginalGraph) entering(inside []bool) subtree.Cut {
+	cut := subtree.Cut{AtLeast: 1}
+	for _, arc := range o.net.Arcs {
+		if inside[arc.Head] && !inside[arc.Tail] {
+			cut.Terms = append(cut.Terms, subtree.Term{Element: arc.Element, Coefficient: 1})
+		}
+	}
+	slices.SortFunc(cut.Terms, compareElements)
+	return cut
+}
+
+func compareElements(a, b subtree.Term) int { return cmp.Compare(a.Element, b.Element) }
+
+// compareTerms orders cuts whose coefficients are all 1, the sparsest first.
+func compareTerms(a, b subtree.Cut) int {
+	if len(a.Terms) != len(b.Terms) {
+		return len(a.Terms) - len(b.Terms)
+	}
+	return slices.CompareFunc(a.Terms, b.Terms, compareElements)
+}
+
+func setKey(inside []bool) string {
+	key := make([]byte, (len(inside)+7)/8)
+	for i, in := range inside {
+		if in {
+			key[i/8] |= 1 << (i % 8)
+		}
+	}
+	return string(key)
+}
