@@ -89,3 +89,13 @@ func (w *Walk) Split(net *network.Network, route []network.ArcID, relays []netwo
 	}
 	return route, relays
 }
+
+// Design buys what the commodities' walks use. It is feasible if no group's walks have a Conflict.
+func Design(net *network.Network, walk func(network.CommodityID) *Walk) *network.Design {
+	routes := make([][]network.ArcID, len(net.Commodities))
+	var relays []network.NodeID
+	for k := range routes {
+		routes[k], relays = walk(network.CommodityID(k)).Split(net, nil, relays)
+	}
+	return net.NewDesign(routes, relays)
+}

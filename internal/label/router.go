@@ -30,7 +30,7 @@ func (r *Router) Restrict(allows func(network.ElementID) bool) {
 			}
 		}
 		if r.net.RelayAllowed[i] && allows(network.Relay(i)) {
-			r.graph.AddNode(Slot(len(r.net.Arcs)) + Slot(i))
+			r.graph.AddNode(r.RelayStep(i).Slot)
 		} else {
 			r.graph.AddNode(NoSlot)
 		}
@@ -52,3 +52,11 @@ func (r *Router) query(k network.CommodityID, ceiling Price) *Query {
 	pair := r.net.Commodities[k]
 	return &Query{Graph: &r.graph, Prices: r.prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
 }
+
+// RelayStep returns the step that regenerates at i in the Router's walks.
+func (r *Router) RelayStep(i network.NodeID) Step {
+	return Step{Regenerate, Slot(len(r.ArcPrices)) + Slot(i)}
+}
+
+// RelayAt is the inverse of RelayStep.
+func (r *Router) RelayAt(slot Slot) network.NodeID { return network.NodeID(int(slot) - len(r.ArcPrices)) }
