@@ -1,0 +1,129 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"relaynet/internal/report"
+	"relaynet/shared"
+)
+
+func init() { commands = append(commands, newReportCommand) }
+
+type reportFlags struct {
+	input       inputFlags
+	out, format string
+}
+
+func newReportCommand() *cobra.Command {
+	var flags reportFlags
+	cmd := &cobra.Command{
+		Use:   "report INSTANCE RESULT",
+		Short: "Draw a result as an HTML page, SVG, GeoJSON or CSV",
+		Long: `Check a result against its instance and write a report of it.
+
+The HTML page is one file that works offline: a map, each commodity's route, the cost split,
+the bill of materials and the search over time. Give the instance the same input flags as
+when it was solved.
+
+Without --out the report goes to standard output. A page is not printed to a terminal: it is
+saved beside RESULT instead, with the extension .html.`,
+		Example: `  relaynet report network.json result.json --out plan.html
+  relaynet report network.json result.json --out plan.geojson
+  relaynet report network.json result.json --format csv`,
+		Args: cobra.ExactArgs(2),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0], args[1]) },
+	}
+	cmd.Flags().StringVarP(&flags.out, "out", "o", "", "write the report to `FILE` (- for standard output)")
+	cmd.Flags().StringVar(&flags.format, "format", "", "html, svg, geojson or csv (default: by the extension of --out, else html)")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("format",
+		cobra.FixedCompletions([]string{"html", "svg", "geojson", "csv"}, cobra.ShellCompDirectiveNoFileComp)))
+	flags.input.register(cmd)
+	return cmd
+}
+
+func (f *reportFlags) run(cmd *cobra.Command, instancePath, resultPath string) error {
+	if instancePath == "-" && resultPath == "-" {
+		return usageErrorf("only one of INSTANCE and RESULT can come from standard input")
+	}
+	format, err := f.chooseFormat()
+	if err != nil {
+		return err
+	}
+	out := f.destination(format, resultPath)
+	if out != "-" {
+		if err := report.CheckDestination(out, reportInputs(cmd, instancePath, resultPath)...); err != nil {
+			return err
+		}
+	}
+	instance, err := f.input.read(cmd, instancePath)
+	if err != nil {
+		return err
+	}
+	result, err := readResult(resultPath)
+	if err != nil {
+		return err
+	}
+	content, err := report.Render(format, instance, result)
+	switch {
+	case errors.Is(err, report.ErrMismatch):
+		return &shared.InputError{File: resultPath, Cause: err.Error()}
+	case err != nil:
+		return fmt.Errorf("%s: %w", instancePath, err)
+	case out == "-":
+		_, err = cmd.OutOrStdout().Write(content)
+	default:
+		if err = report.Save(out, content); err == nil {
+			fmt.Fprintln(cmd.ErrOrStderr(), "Wrote", out)
+		}
+	}
+	return err
+}
+
+func (f *reportFlags) chooseFormat() (report.Format, error) {
+	if f.format != "" {
+		return report.ParseFormat(f.format)
+	}
+	if f.out == "" || f.out == "-" {
+		return report.HTML, nil
+	}
+	format, err := report.FormatOf(f.out)
+	if err != nil {
+		return "", fmt.Errorf("%w, unless --format is given", err)
+	}
+	return format, nil
+}
+
+// destination returns a path, or "-" for standard output.
+func (f *reportFlags) destination(format report.Format, resultPath string) string {
+	switch {
+	case f.out != "":
+		return f.out
+	case format != report.HTML || !term.IsTerminal(int(os.Stdout.Fd())):
+		return "-"
+	case resultPath == "-":
+		return "report.html"
+	}
+	return strings.TrimSuffix(resultPath, filepath.Ext(resultPath)) + ".html"
+}
+
+// reportInputs lists the files that a report must not replace: paths, and the tables that the input flags name.
+func reportInputs(cmd *cobra.Command, paths ...string) []string {
+	for _, name := range []string{"nodes", "demands"} {
+		if flag := cmd.Flags().Lookup(name); flag != nil {
+			paths = append(paths, flag.Value.String())
+		}
+	}
+	for i, path := range paths {
+		if path == "-" {
+			paths[i] = "/dev/stdin" // it may be redirected from a file
+		}
+	}
+	return paths
+}

@@ -1,0 +1,67 @@
+/** Labeller sets names beside their nodes, and leaves out those that find no free spot. */
+class Labeller {
+  /** @param {{Name: string, Away: number}[]} nodes */
+  constructor(nodes) {
+    const pen = document.createElement("canvas").getContext("2d");
+    pen.font = `600 12px ${getComputedStyle(document.body).fontFamily}`;
+    this.labels = nodes.map(({ Name, Away }) => {
+      const letters = [...Name], text = letters.length > 28 ? letters.slice(0, 27).join("") + "…" : Name;
+      return { text, away: Away, half: pen.measureText(text).width / 2 };
+    });
+  }
+
+  /**
+   * @param {{node: number, at: Point, radius: number, strong: boolean}[]} wanted most important first
+   * @param {View} view
+   * @returns {SVGElement[]}
+   */
+  place(wanted, view) {
+    const taken = new Occupancy(view.width, view.height), placed = [];
+    for (const { at, radius } of wanted) taken.take(at, 0.6 * radius, 0.6 * radius);
+    for (const { node, at, radius, strong } of wanted) {
+      const { text, away, half } = this.labels[node];
+      for (const turn of [0, 1, -1, 2, -2, 3, -3, 4]) {
+        const cos = Math.cos(((away + turn) * Math.PI) / 4), sin = Math.sin(((away + turn) * Math.PI) / 4);
+        const spot = { X: at.X + cos * (radius + 3) + Math.round(cos) * half, Y: at.Y + sin * (radius + 3) + Math.round(sin) * 7 };
+        if (!taken.isFree(spot, half, 7)) continue;
+        taken.take(spot, half + 2, 7);
+        placed.push(svg("text", { class: strong ? "label strong" : "label", x: spot.X, y: spot.Y + 4 }, text));
+        break;
+      }
+    }
+    return placed;
+  }
+}
+
+/** Occupancy records which parts of the frame hold something, in cells of two pixels. */
+class Occupancy {
+  /** @param {number} width @param {number} height */
+  constructor(width, height) {
+    [this.columns, this.rows] = [width >> 1, height >> 1];
+    this.cells = new Uint8Array(this.columns * this.rows);
+  }
+
+  /** @param {Point} centre @param {number} dx @param {number} dy half the width and height of a box */
+  span(centre, dx, dy) {
+    return [centre.X - dx, centre.X + dx, centre.Y - dy, centre.Y + dy].map((edge) => edge >> 1);
+  }
+
+  /** @param {Point} centre @param {number} dx @param {number} dy */
+  isFree(centre, dx, dy) {
+    const [left, right, top, bottom] = this.span(centre, dx, dy);
+    if (left < 0 || top < 0 || right >= this.columns || bottom >= this.rows) return false;
+    for (let y = top; y <= bottom; y++) {
+      for (let x = left; x <= right; x++) if (this.cells[y * this.columns + x]) return false;
+    }
+    return true;
+  }
+
+  /** @param {Point} centre @param {number} dx @param {number} dy */
+  take(centre, dx, dy) {
+    const [left, right, top, bottom] = this.span(centre, dx, dy);
+    for (let y = Math.max(top, 0); y <= bottom; y++) {
+      this.cells.fill(1, y * this.columns + Math.max(left, 0), y * this.columns + Math.min(right + 1, this.columns));
+    }
+  }
+}
+

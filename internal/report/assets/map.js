@@ -1,0 +1,129 @@
+/** @typedef {Object} Scene the scene type of scene.go; empty lists are null */
+/** @typedef {{From: number, To: number, State: string, TwoWay: boolean, Lane: number, About: string}} Link */
+
+const RANK_UNUSED = 0, RANK_PASSED = 1, RANK_TERMINAL = 2, RANK_BLAMED = 4;
+
+/** NetworkMap draws the scene in screen coordinates, so symbols and text keep their size at every zoom. */
+class NetworkMap {
+  /** @param {Scene} scene */
+  constructor(scene) {
+    Object.assign(this, { scene, nodes: scene.Nodes ?? [], arcs: scene.Arcs ?? [], route: null, points: [] });
+    this.backdrop = new Backdrop(byId("backdrop"), scene);
+    this.labeller = new Labeller(this.nodes);
+    this.marks = this.nodes.map((node) => this.mark(node.Marks));
+    for (const node of [...(scene.LabelOrder ?? [])].reverse()) byId("marks").append(this.marks[node]);
+    this.view = new View(byId("map"), scene.Size, () => this.redraw());
+    const refit = () => {
+      this.view.resize();
+      this.draw();
+    };
+    new ResizeObserver(refit).observe(byId("map"));
+    matchMedia("print").addEventListener("change", refit);
+  }
+
+  /** @param {string[]} symbols */
+  mark(symbols) {
+    return svg("g", {}, ...symbols.map((symbol) => svg("use", { href: `#mark-${symbol}` })));
+  }
+
+  /** @param {{Nodes: number[], Arcs: number[]}|null} route */
+  highlight(route) {
+    this.route = route;
+    const nodes = route?.Nodes ?? [];
+    const ends = (step) => [...(step === 0 ? ["source"] : []), ...(step === nodes.length - 1 ? ["target"] : [])];
+    byId("route-marks").replaceChildren(...nodes.map((node, step) => this.mark([...this.nodes[node].Marks, ...ends(step)])));
+    byId("map").classList.toggle("routed", route !== null);
+    if (route) this.view.frameAround(nodes.map((node) => this.nodes[node].At));
+    else this.view.fit();
+  }
+
+  /** Draws once before the next frame, however often it is called. */
+  redraw() {
+    this.pending ||= requestAnimationFrame(() => this.draw());
+  }
+
+  draw() {
+    cancelAnimationFrame(this.pending);
+    this.pending = 0;
+    const { view, route } = this;
+    this.points = this.nodes.map((node) => view.toScreen(node.At));
+    const shown = this.points.map((p) => view.shows(p, 20));
+    const spacing = Math.min(view.scale / Math.sqrt(this.nodes.length), Math.sqrt((view.width * view.height) / shown.filter(Boolean).length));
+    this.weight = clamp(spacing / 45, 0.5, 1);
+    byId("design").style.setProperty("--weight", this.weight);
+    this.backdrop.update(view, this.points);
+    this.drawArcs(byId("design"), this.arcs, this.weight);
+    this.marks.forEach((mark, node) => {
+      mark.style.display = shown[node] ? "" : "none";
+      if (shown[node]) this.put(mark, node, this.nodes[node].Rank === RANK_BLAMED ? 1 : this.weight);
+    });
+    this.drawArcs(byId("route"), route ? route.Arcs.map((arc, step) => this.travelled(arc, route.Nodes[step])) : [], 1.25);
+    [...byId("route-marks").children].forEach((mark, step) => this.put(mark, route.Nodes[step], Math.max(this.weight, 0.8)));
+    this.drawLabels(shown, spacing);
+    this.drawRuler();
+    this.onDraw?.();
+  }
+
+  /** @param {SVGElement} mark @param {number} node @param {number} weight */
+  put(mark, node, weight) {
+    mark.setAttribute("transform", `translate(${this.points[node].X} ${this.points[node].Y}) scale(${weight})`);
+  }
+
+  /** An arc as a route takes it, which for a two-way arc may be backward. @param {number} index @param {number} from */
+  travelled(index, from) {
+    const arc = this.arcs[index];
+    return arc.From === from ? { ...arc, TwoWay: false } : { ...arc, From: arc.To, To: arc.From, Lane: -arc.Lane, TwoWay: false };
+  }
+
+  /** An arc's visible part, in its lane. @param {Link} arc @returns {Point[]|null} */
+  segment(arc) {
+    const a = this.points[arc.From], b = this.points[arc.To], length = Math.hypot(b.X - a.X, b.Y - a.Y);
+    const shift = (6 * this.weight * arc.Lane) / length, dx = (a.Y - b.Y) * shift, dy = (b.X - a.X) * shift;
+    return length > 0 ? clip({ X: a.X + dx, Y: a.Y + dy }, { X: b.X + dx, Y: b.Y + dy }, this.view) : null;
+  }
+
+  /** @param {Element} layer @param {Link[]} arcs @param {number} weight */
+  drawArcs(layer, arcs, weight) {
+    const paths = { "arc new": "", "arc existing": "", "arrow new": "", "arrow existing": "", casing: "" };
+    for (const arc of arcs) {
+      const [a, b] = this.segment(arc) ?? [];
+      if (!a) continue;
+      const shaft = `M${a.X} ${a.Y}L${b.X} ${b.Y}`, length = Math.hypot(b.X - a.X, b.Y - a.Y);
+      paths[`arc ${arc.State}`] += shaft;
+      paths.casing += shaft;
+      if (arc.TwoWay || length < 18 * weight) continue;
+      const { X, Y } = between(a, b, 0.58), dx = (5 * weight * (b.X - a.X)) / length, dy = (5 * weight * (b.Y - a.Y)) / length;
+      paths[`arrow ${arc.State}`] += `M${X + 1.2 * dx} ${Y + 1.2 * dy}L${X - dx - dy} ${Y - dy + dx} ${X - dx + dy} ${Y - dy - dx}Z`;
+    }
+    for (const path of layer.querySelectorAll(":scope > path")) path.setAttribute("d", paths[path.getAttribute("class")]);
+  }
+
+  /** The more room there is, the less important a node needs to be for a label. @param {boolean[]} shown @param {number} spacing */
+  drawLabels(shown, spacing) {
+    const onRoute = new Set(this.route?.Nodes), ends = [this.route?.Nodes[0], this.route?.Nodes.at(-1)];
+    const room = this.route ? spacing / 2 : spacing;
+    const least = room > 75 ? RANK_UNUSED : room > 36 ? RANK_PASSED : room > 14 || !this.route ? RANK_TERMINAL : Infinity;
+    const order = this.scene.LabelOrder ?? [];
+    const wanted = [
+      ...order.filter((node) => onRoute.has(node)).sort((a, b) => ends.includes(b) - ends.includes(a)),
+      ...order.filter((node) => !onRoute.has(node) && this.nodes[node].Rank >= least),
+    ].filter((node) => shown[node]).slice(0, (this.view.width * this.view.height) / 3000).map((node) => {
+      const { Rank, Marks } = this.nodes[node];
+      const ringed = ends.includes(node) || Rank === RANK_BLAMED, large = Marks.length > 1 || Marks[0].startsWith("relay");
+      const radius = ringed ? 16 : onRoute.has(node) ? 10 : (large ? 10 : 6) * this.weight;
+      return { node, at: this.points[node], radius, strong: this.route ? onRoute.has(node) : Rank >= RANK_TERMINAL };
+    });
+    byId("names-on-map").replaceChildren(...(byId("show-labels").checked ? this.labeller.place(wanted, this.view) : []));
+  }
+
+  drawRuler() {
+    const ruler = byId("ruler"), perPixel = this.scene.Span / this.view.scale;
+    ruler.hidden = !(perPixel > 0);
+    if (ruler.hidden) return;
+    const most = Math.min(130, this.view.width / 4) * perPixel, power = 10 ** Math.floor(Math.log10(most));
+    const length = ([5, 2].find((factor) => factor * power <= most) ?? 1) * power;
+    ruler.firstChild.textContent = `${length.toLocaleString("en", { maximumSignificantDigits: 1 })} ${this.scene.Unit}`;
+    ruler.lastChild.style.width = `${length / perPixel}px`;
+  }
+}
+

@@ -1,0 +1,98 @@
+package report
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"relaynet/shared"
+)
+
+// CheckDestination finds out whether Save can write to path without replacing any of the inputs, under
+// whatever name or link. Inputs need not exist yet, and empty ones are skipped.
+func CheckDestination(path string, inputs ...string) error {
+	refuse := func(format string, args ...any) error {
+		return &shared.InputError{File: path, Cause: fmt.Sprintf(format, args...)}
+	}
+	for _, input := range inputs {
+		if input != "" && sameFile(path, input) {
+			return refuse("the report would overwrite %s; give it another name", input)
+		}
+	}
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return refuse("this is a directory; give the report a file name")
+	} else if err == nil && !info.Mode().IsRegular() {
+		return nil
+	}
+	draft, err := createBeside(resolve(path))
+	if err != nil {
+		return refuse("cannot write a report here: %v", cause(err))
+	}
+	return errors.Join(draft.Close(), os.Remove(draft.Name()))
+}
+
+// Save writes content to path atomically: a failure leaves the earlier file as it was.
+func Save(path string, content []byte) error {
+	if err := replace(resolve(path), content); err != nil {
+		return fmt.Errorf("cannot write the report %s: %w", path, cause(err))
+	}
+	return nil
+}
+
+func replace(path string, content []byte) error {
+	earlier, statErr := os.Stat(path)
+	if statErr == nil && !earlier.Mode().IsRegular() {
+		return os.WriteFile(path, content, 0o666) // a pipe or device must be written to, not replaced
+	}
+	draft, err := createBeside(path)
+	if err != nil {
+		return err
+	}
+	if statErr == nil {
+		err = draft.Chmod(earlier.Mode().Perm())
+	}
+	if err == nil {
+		_, err = draft.Write(content)
+	}
+	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
+		err = os.Rename(draft.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(draft.Name()) // the first error is the one to report
+	}
+	return err
+}
+
+// createBeside differs from os.CreateTemp in that the umask decides who may read the file.
+func createBeside(path string) (*os.File, error) {
+	name := filepath.Join(filepath.Dir(path), ".relaynet-"+rand.Text())
+	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+}
+
+// resolve follows symbolic links, so that a link to a report stays a link.
+func resolve(path string) string {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		return target
+	}
+	return path
+}
+
+func sameFile(a, b string) bool {
+	same := func(a, b string) bool {
+		first, errA := os.Stat(a)
+		second, errB := os.Stat(b)
+		return errA == nil && errB == nil && os.SameFile(first, second)
+	}
+	return same(a, b) || filepath.Base(a) == filepath.Base(b) && same(filepath.Dir(a), filepath.Dir(b))
+}
+
+// cause drops the name of the draft file, which means nothing to the user.
+func cause(err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		return pathErr.Err
+	}
+	return err
+}

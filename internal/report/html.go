@@ -1,0 +1,144 @@
+package report
+
+import (
+	"crypto/sha256"
+	"encoding/base64"
+	"fmt"
+	"html/template"
+	"io"
+	"math"
+
+	"relaynet/shared"
+)
+
+// page is what assets/page.html.tmpl shows. All but the map and the route picker is there without the script.
+type page struct {
+	*plan
+	Verdict verdict
+	Scene   *scene
+	// Still stands in for the map where scripts are off, as in many mail previews.
+	Still     *sheet
+	Figures   []figure
+	Split     []share
+	Total     *shared.Decimal
+	Choices   []choice
+	Chart     *chart
+	Run       []figure
+	Script    template.JS
+	ScriptSum string
+}
+
+type figure struct{ Label, Value, Note string }
+
+// share is a part of the cost.
+type share struct {
+	tally
+	Class, Label string
+	Percent      float64
+}
+
+// choice is a line of the commodity picker.
+type choice struct{ Text, Longest string }
+
+func writeHTML(out io.Writer, p *plan) error {
+	script, err := joinAssets("dom.js", "view.js", "labels.js", "backdrop.js", "map.js", "inspector.js", "picker.js", "main.js")
+	if err != nil {
+		return err
+	}
+	sum := sha256.Sum256([]byte(script))
+	drawn := newScene(p)
+	bare := *drawn
+	bare.Candidates, bare.Spare = nil, nil // they would double the page's size
+	return execute(out, "page.html.tmpl", page{
+		plan: p, Verdict: p.verdict(), Scene: drawn, Still: newSheet(&bare, p.verdict()),
+		Figures: p.figures(), Split: p.shares(), Total: p.result.Objective, Choices: p.choices(),
+		Chart: newChart(p.result), Run: p.run(),
+		Script:    template.JS(script),
+		ScriptSum: base64.StdEncoding.EncodeToString(sum[:]),
+	})
+}
+
+// PickerRows is the height of the list of commodities.
+func (p page) PickerRows() int { return min(len(p.Choices)+1, 11) }
+
+// figures are the numbers at the top of the page.
+func (p *plan) figures() []figure {
+	in, r := p.instance, p.result
+	limit := figure{"Distance limit", amount(in.MaxDistance), "between relays"}
+	commodities := figure{Label: "Commodities", Value: count(len(in.Commodities)), Note: "to be routed"}
+	if r.Objective == nil {
+		sites := 0
+		for _, node := range in.Nodes {
+			if node.RelayCost != nil {
+				sites++
+			}
+		}
+		figures := []figure{
+			{"Nodes", count(len(in.Nodes)), count(sites) + " may hold a relay"},
+			{"Arcs", count(len(in.Arcs)), "to choose from"},
+			commodities, limit,
+		}
+		if r.Status == shared.StatusUnknown {
+			figures = append(figures, figure{"Lower bound", amount(r.Bound), "on the cost"})
+		}
+		return figures
+	}
+	relays, arcs := p.split()
+	built := func(label string, t tally) figure {
+		f := figure{label, count(t.New), "cost " + amount(t.Cost)}
+		if t.Existing > 0 {
+			f.Note += ", " + count(t.Existing) + " existing in use"
+		}
+		return f
+	}
+	commodities.Note = "all routed"
+	return []figure{
+		{"Total cost", amount(*r.Objective), fmt.Sprintf("bound %s, gap %s", amount(r.Bound), gapText(*r.Objective, r.Bound))},
+		built("New relays", relays), built("New arcs", arcs), commodities, limit,
+	}
+}
+
+func (p *plan) shares() []share {
+	if p.result.Objective == nil {
+		return nil
+	}
+	relays, arcs := p.split()
+	return []share{
+		{relays, "relays", "Relays", percentOf(relays.Cost, *p.result.Objective)},
+		{arcs, "arcs", "Arcs", percentOf(arcs.Cost, *p.result.Objective)},
+	}
+}
+
+func (p *plan) choices() []choice {
+	// An <option> cannot hold <bdi>, so isolates keep right-to-left names from swapping places around the arrow.
+	isolated := func(id string) string { return "\u2068" + visible(id) + "\u2069" }
+	choices := make([]choice, len(p.Routes))
+	for k, r := range p.Routes {
+		choices[k].Text = isolated(r.Source) + " → " + isolated(r.Target)
+		if p.instance.MaxDistance != (shared.Decimal{}) {
+			choices[k].Longest = fmt.Sprintf("%.0f%%", math.Floor(percentOf(r.Longest, p.instance.MaxDistance)+1e-9))
+		}
+	}
+	return choices
+}
+
+// run lists the facts of the search, leaving out those that the result does not hold.
+func (p *plan) run() []figure {
+	r := p.result
+	var facts []figure
+	add := func(known bool, label, value string) {
+		if known {
+			facts = append(facts, figure{Label: label, Value: value})
+		}
+	}
+	add(true, "Network", counted(len(p.instance.Nodes), "node", "nodes")+", "+counted(len(p.instance.Arcs), "arc", "arcs"))
+	add(r.Routing != "", "Routing", visible(string(r.Routing)))
+	add(r.Model != "", "Model", visible(string(r.Model)))
+	add(r.StopReason != "", "Search", stopText(r.StopReason))
+	add(r.Stats.Seconds > 0, "Time", duration(r.Stats.Seconds))
+	add(r.Stats.RootBound != shared.Decimal{}, "Root bound", amount(r.Stats.RootBound))
+	add(r.Stats.Nodes > 0, "Search nodes", count(r.Stats.Nodes))
+	add(r.Stats.LPSolves > 0, "LP solves", count(r.Stats.LPSolves))
+	add(r.Stats.Workers > 0, "Workers", count(r.Stats.Workers))
+	return facts
+}

@@ -1,0 +1,119 @@
+// Package layout gives every node of an instance a place in the plane: from its coordinates where it has them,
+// and from the arcs where it has none. The same instance always gets the same layout.
+package layout
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"relaynet/shared"
+)
+
+// Layout is a drawing whose longer side runs from 0 to 1, with y pointing down as on a screen.
+type Layout struct {
+	// Points has one entry per node.
+	Points []r2.Vec
+	// Size is the far corner of the box around the points.
+	Size r2.Vec
+	// Estimated marks the nodes that lack the coordinates which the others have.
+	Estimated []bool
+	// Span is the distance, in Unit, that 1 in the drawing stands for. It is 0 if the drawing is not to scale.
+	Span float64
+	Unit string
+	// Note tells the reader how the nodes were placed.
+	Note string
+}
+
+// Of lays out a valid instance. Coordinates are used if at least half of the nodes have them and they do not
+// all coincide; longitude and latitude are preferred unless more nodes have x and y.
+func Of(instance *shared.Instance) Layout {
+	nodes := instance.Nodes
+	l := project(nodes)
+	if plane := onPlane(nodes); plane.located() > l.located() {
+		l = plane
+	}
+	switch located := l.located(); {
+	case located == 0 || 2*located < len(nodes):
+		l = Layout{Points: arrange(newGraph(instance)), Estimated: make([]bool, len(nodes))}
+		l.Note = "Not to scale: too few nodes have usable coordinates, so all are arranged by the arcs between them."
+	case located < len(nodes):
+		l.normalise()
+		estimate(newGraph(instance), l.Points, l.Estimated)
+		l.Note += fmt.Sprintf(" Nodes without coordinates (%d, in dotted rings) are drawn near their neighbours, "+
+			"or below the rest if no arcs lead to a node with coordinates.", len(nodes)-located)
+	}
+	l.normalise()
+	for i := range l.Points {
+		l.Points[i].Y = l.Size.Y - l.Points[i].Y
+	}
+	return l
+}
+
+// located counts the nodes with coordinates, or returns 0 if they all share one place.
+func (l *Layout) located() int {
+	known := l.known()
+	if box := boxAround(known); box.Min == box.Max {
+		return 0
+	}
+	return len(known)
+}
+
+func (l *Layout) known() []r2.Vec {
+	var known []r2.Vec
+	for i, point := range l.Points {
+		if !l.Estimated[i] {
+			known = append(known, point)
+		}
+	}
+	return known
+}
+
+// normalise moves and scales the points into the unit square.
+func (l *Layout) normalise() {
+	box := boxAround(l.Points)
+	size := box.Size()
+	side := max(size.X, size.Y)
+	if side == 0 {
+		side = 1
+	}
+	for i, point := range l.Points {
+		l.Points[i] = r2.Vec{X: (point.X - box.Min.X) / side, Y: (point.Y - box.Min.Y) / side}
+	}
+	l.Size = r2.Vec{X: size.X / side, Y: size.Y / side}
+	l.Span *= side
+}
+
+// onPlane takes x and y as they are, with y pointing up.
+func onPlane(nodes []shared.Node) Layout {
+	// The comparison is false for NaN, and leaves room to subtract one coordinate from another.
+	usable := func(v *float64) bool { return v != nil && math.Abs(*v) < 1e300 }
+	l := Layout{Points: make([]r2.Vec, len(nodes)), Estimated: make([]bool, len(nodes)), Span: 1, Unit: "x/y units"}
+	for i, node := range nodes {
+		if l.Estimated[i] = !usable(node.X) || !usable(node.Y); !l.Estimated[i] {
+			l.Points[i] = r2.Vec{X: *node.X, Y: *node.Y}
+		}
+	}
+	// Until they are estimated, the other nodes must not stretch the box.
+	corner := boxAround(l.known()).Min
+	for i := range nodes {
+		if l.Estimated[i] {
+			l.Points[i] = corner
+		}
+	}
+	l.Note = "To scale, from the nodes' x and y."
+	return l
+}
+
+func boxAround(points []r2.Vec) r2.Box {
+	if len(points) == 0 {
+		return r2.Box{}
+	}
+	box := r2.Box{Min: points[0], Max: points[0]}
+	for _, p := range points {
+		box.Min = r2.Vec{X: min(box.Min.X, p.X), Y: min(box.Min.Y, p.Y)}
+		box.Max = r2.Vec{X: max(box.Max.X, p.X), Y: max(box.Max.Y, p.Y)}
+	}
+	return box
+}

@@ -1,0 +1,77 @@
+package layout
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"relaynet/shared"
+)
+
+const (
+	earthRadius = 6371.0088 // mean, in km
+	degree      = math.Pi / 180
+)
+
+// OnEarth reports whether a node has a longitude and a latitude in degrees. Longitudes may count from 0 to 360.
+func OnEarth(node shared.Node) bool {
+	return node.Lon != nil && node.Lat != nil && math.Abs(*node.Lon) <= 360 && math.Abs(*node.Lat) <= 90
+}
+
+// project uses the azimuthal equidistant projection about the nodes' centre on the sphere. It has no seam, so the
+// antimeridian and the poles are places like any other, and over a continent its scale errs by a few percent.
+func project(nodes []shared.Node) Layout {
+	l := Layout{Points: make([]r2.Vec, len(nodes)), Estimated: make([]bool, len(nodes)), Span: earthRadius, Unit: "km"}
+	lon0, lat0 := centre(nodes)
+	sin0, cos0 := math.Sincos(lat0)
+	furthest := 0.0
+	for i, node := range nodes {
+		if l.Estimated[i] = !OnEarth(node); l.Estimated[i] {
+			continue
+		}
+		sinLat, cosLat := math.Sincos(*node.Lat * degree)
+		sinLon, cosLon := math.Sincos(*node.Lon*degree - lon0)
+		east, north := cosLat*sinLon, cos0*sinLat-sin0*cosLat*cosLon
+		angle := math.Atan2(math.Hypot(east, north), sin0*sinLat+cos0*cosLat*cosLon)
+		l.Points[i] = polar(angle, math.Atan2(north, east))
+		furthest = max(furthest, angle)
+	}
+	l.Note = fmt.Sprintf("Azimuthal equidistant projection about %s %s, north up at the centre. %s",
+		degrees(lat0, "N", "S"), degrees(lon0, "E", "W"), distortion(furthest))
+	return l
+}
+
+// centre returns the direction of the sum of the nodes' unit vectors, in radians.
+func centre(nodes []shared.Node) (lon, lat float64) {
+	var x, y, z float64
+	for _, node := range nodes {
+		if OnEarth(node) {
+			sinLat, cosLat := math.Sincos(*node.Lat * degree)
+			sinLon, cosLon := math.Sincos(*node.Lon * degree)
+			x, y, z = x+cosLat*cosLon, y+cosLat*sinLon, z+sinLat
+		}
+	}
+	return math.Atan2(y, x), math.Atan2(z, math.Hypot(x, y))
+}
+
+// distortion states the largest scale error. At angle c from the centre, circles about it are c / sin c too long.
+func distortion(angle float64) string {
+	if angle > math.Pi/2 {
+		return "The network spans more than a hemisphere: the scale holds only along lines through the centre."
+	}
+	angle = max(angle, 1e-3)
+	return fmt.Sprintf("The scale is true within %.0f%%.", math.Ceil(100*(angle/math.Sin(angle)-1)))
+}
+
+func degrees(angle float64, positive, negative string) string {
+	if angle < 0 {
+		positive = negative
+	}
+	return fmt.Sprintf("%.1f°%s", math.Abs(angle)/degree, positive)
+}
+
+func polar(radius, angle float64) r2.Vec {
+	sin, cos := math.Sincos(angle)
+	return r2.Vec{X: radius * cos, Y: radius * sin}
+}

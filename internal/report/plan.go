@@ -1,0 +1,167 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"relaynet/shared"
+)
+
+// plan is a checked result joined with its instance: what every format reports.
+type plan struct {
+	instance *shared.Instance
+	result   *shared.Result
+	// index finds a node by its id.
+	index map[string]int
+	// Relays and Arcs are the bill of materials: what is new, then what exists, each in input order.
+	Relays []relay
+	Arcs   []arc
+	Routes []route
+}
+
+// item is a line of the bill of materials.
+type item struct {
+	// Index is the place among the instance's nodes or arcs.
+	Index int
+	Cost  shared.Decimal
+	// Routes counts the routes that pass through the item.
+	Routes int
+}
+
+// Existing reports whether the item is infrastructure that is already there.
+func (it item) Existing() bool { return it.Cost == shared.Decimal{} }
+
+// State is "new" or "existing".
+func (it item) State() string {
+	if it.Existing() {
+		return "existing"
+	}
+	return "new"
+}
+
+func (it item) compare(other item) int {
+	return cmp.Or(cmp.Compare(other.State(), it.State()), cmp.Compare(it.Index, other.Index))
+}
+
+type relay struct {
+	item
+	ID string
+}
+
+type arc struct {
+	item
+	From, To string
+	Length   shared.Decimal
+	TwoWay   bool
+}
+
+type route struct {
+	shared.Route
+	// Length is the exact total.
+	Length    string
+	Longest   shared.Decimal
+	Stretches []stretch
+}
+
+// stretch is the part of a route between two relays or ends. The distance limit applies to each.
+type stretch struct {
+	Nodes  []string
+	Length shared.Decimal
+}
+
+func newPlan(instance *shared.Instance, result *shared.Result) *plan {
+	p := &plan{instance: instance, result: result, index: make(map[string]int, len(instance.Nodes))}
+	for i, node := range instance.Nodes {
+		p.index[node.ID] = i
+	}
+	isRelay := make(map[string]bool, len(result.Relays))
+	for _, id := range result.Relays {
+		isRelay[id] = true
+	}
+	overArc, throughNode := map[int]int{}, map[string]int{}
+	for _, path := range result.Routes {
+		p.Routes = append(p.Routes, newRoute(instance, path, isRelay))
+		for step, index := range path.Arcs {
+			overArc[index]++
+			if step > 0 {
+				throughNode[path.Nodes[step]]++
+			}
+		}
+	}
+	for _, id := range result.Relays {
+		i := p.index[id]
+		p.Relays = append(p.Relays, relay{item{i, *instance.Nodes[i].RelayCost, throughNode[id]}, id})
+	}
+	for _, bought := range result.Arcs {
+		a := instance.Arcs[bought.Index]
+		p.Arcs = append(p.Arcs, arc{item{bought.Index, a.Cost, overArc[bought.Index]}, a.From, a.To, a.Length, a.Undirected})
+	}
+	slices.SortFunc(p.Relays, func(a, b relay) int { return a.compare(b.item) })
+	slices.SortFunc(p.Arcs, func(a, b arc) int { return a.compare(b.item) })
+	return p
+}
+
+// newRoute cuts a path at each relay that it passes.
+func newRoute(instance *shared.Instance, path shared.Route, isRelay map[string]bool) route {
+	r := route{Route: path}
+	var lengths []shared.Decimal
+	var used shared.Decimal
+	start := 0
+	for step, index := range path.Arcs {
+		used = used.Add(instance.Arcs[index].Length)
+		if end := step + 1; end == len(path.Arcs) || isRelay[path.Nodes[end]] {
+			r.Stretches = append(r.Stretches, stretch{path.Nodes[start : end+1], used})
+			lengths = append(lengths, used)
+			if used.Cmp(r.Longest) > 0 {
+				r.Longest = used
+			}
+			start, used = end, shared.Decimal{}
+		}
+	}
+	r.Length = exactSum(lengths)
+	return r
+}
+
+// tally sums one kind of item.
+type tally struct {
+	New, Existing int
+	Cost          shared.Decimal
+}
+
+func (t *tally) add(it item) {
+	t.Cost = t.Cost.Add(it.Cost)
+	if it.Existing() {
+		t.Existing++
+	} else {
+		t.New++
+	}
+}
+
+// split divides the cost between relays and arcs.
+func (p *plan) split() (relays, arcs tally) {
+	for _, r := range p.Relays {
+		relays.add(r.item)
+	}
+	for _, a := range p.Arcs {
+		arcs.add(a.item)
+	}
+	return relays, arcs
+}
+
+// terminals marks the nodes at which a commodity starts or ends.
+func (p *plan) terminals() []bool {
+	terminal := make([]bool, len(p.instance.Nodes))
+	for _, pair := range p.instance.Commodities {
+		terminal[p.index[pair.Source]], terminal[p.index[pair.Target]] = true, true
+	}
+	return terminal
+}
+
+// relayStates gives the State of the design's relay at each node, or "".
+func (p *plan) relayStates() []string {
+	states := make([]string, len(p.instance.Nodes))
+	for _, r := range p.Relays {
+		states[r.Index] = r.State()
+	}
+	return states
+}

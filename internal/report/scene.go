@@ -1,0 +1,220 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r2"
+
+	"relaynet/internal/report/layout"
+	"relaynet/shared"
+)
+
+// scene is what a map shows, at no particular size. The SVG is drawn from it, and the page's script gets it as JSON.
+// Nodes and arcs refer to each other by their place in these lists. Amounts are text, which keeps them exact.
+type scene struct {
+	Size r2.Vec
+	Span float64
+	Unit string
+	Note string `json:"-"`
+
+	Nodes []site
+	// LabelOrder lists the nodes, those that most need a label first.
+	LabelOrder []int
+	Arcs       []link
+	// Candidates and Spare hold the ends of the arcs outside the design, new and existing, once per pair of nodes.
+	Candidates, Spare [][2]int
+	Limit             string
+	Routes            []trail
+	// Blamed is the commodity that cannot be routed, if any.
+	Blamed *shared.Infeasibility `json:"-"`
+}
+
+// site is a node on the map.
+type site struct {
+	At    r2.Vec
+	Name  string
+	About string
+	// Marks names the symbols to draw, bottom first. assets/symbols.tmpl defines them.
+	Marks []string
+	Rank  rank
+	// Away is the direction, in eighths of a turn, that is furthest from the design's arcs: the best for a label.
+	Away int
+}
+
+// rank is a node's importance to the reader.
+type rank int
+
+const (
+	rankUnused rank = iota
+	rankPassed
+	rankTerminal
+	rankRelay
+	rankBlamed
+)
+
+// link is an arc of the design on the map.
+type link struct {
+	From, To int
+	State    string
+	TwoWay   bool
+	// Lane shifts the arc to its right, so that arcs between the same two nodes do not hide each other.
+	Lane  float64
+	About string
+}
+
+// trail is a route for the commodity picker.
+type trail struct {
+	Nodes, Arcs []int
+	Length      string
+	Stretches   []leg
+}
+
+// leg is a stretch of a trail.
+type leg struct {
+	Nodes  []int
+	Length string
+	// Percent is the share of the limit that is used.
+	Percent float64
+}
+
+func newScene(p *plan) *scene {
+	placed := layout.Of(p.instance)
+	s := &scene{Size: placed.Size, Span: placed.Span, Unit: placed.Unit, Note: placed.Note, Limit: amount(p.instance.MaxDistance)}
+	s.addNodes(p, placed)
+	s.addArcs(p)
+	s.addBackdrop(p)
+	s.addRoutes(p)
+	s.addReach(p)
+	s.prepareLabels()
+	return s
+}
+
+func (s *scene) addNodes(p *plan, placed layout.Layout) {
+	terminal, relay := p.terminals(), p.relayStates()
+	for i, node := range p.instance.Nodes {
+		at := placed.Points[i]
+		n := site{At: r2.Vec{X: rounded(at.X, 1e7), Y: rounded(at.Y, 1e7)}, Name: visible(node.ID)}
+		switch {
+		case relay[i] == "new":
+			n.Marks, n.Rank, n.About = []string{"relay-new"}, rankRelay, "New relay, cost "+amount(*node.RelayCost)
+		case relay[i] != "":
+			n.Marks, n.Rank, n.About = []string{"relay-existing"}, rankRelay, "Existing relay"
+		case node.RelayCost == nil:
+			n.About = "No relay may stand here"
+		case *node.RelayCost == shared.Decimal{}:
+			n.Marks, n.About = []string{"relay-spare"}, "Existing relay, not used"
+		default:
+			n.About = "A relay here would cost " + amount(*node.RelayCost)
+		}
+		if terminal[i] {
+			n.Marks, n.Rank, n.About = append(n.Marks, "terminal"), max(n.Rank, rankTerminal), n.About+" · source or target"
+		} else if n.Marks == nil {
+			n.Marks = []string{"node"}
+		}
+		if placed.Estimated[i] {
+			n.Marks, n.About = append(n.Marks, "estimated"), n.About+" · position estimated"
+		}
+		s.Nodes = append(s.Nodes, n)
+	}
+}
+
+func (s *scene) addArcs(p *plan) {
+	between := map[[2]int][]int{}
+	for i, a := range p.Arcs {
+		from, to := p.index[a.From], p.index[a.To]
+		about := fmt.Sprintf("Arc %d · %s · cost %s · length %s · %s",
+			a.Index, a.State(), amount(a.Cost), amount(a.Length), counted(a.Routes, "route", "routes"))
+		s.Arcs = append(s.Arcs, link{From: from, To: to, State: a.State(), TwoWay: a.TwoWay, About: about})
+		between[unordered(from, to)] = append(between[unordered(from, to)], i)
+	}
+	for _, bundle := range between {
+		for k, i := range bundle {
+			a := &s.Arcs[i]
+			a.Lane = (float64(k) - float64(len(bundle)-1)/2) * float64(cmp.Compare(a.To, a.From))
+		}
+	}
+}
+
+func (s *scene) addBackdrop(p *plan) {
+	drawn := map[[2]int]bool{}
+	for _, a := range s.Arcs {
+		drawn[unordered(a.From, a.To)] = true
+	}
+	collect := func(existing bool) (pairs [][2]int) {
+		for _, a := range p.instance.Arcs {
+			pair := unordered(p.index[a.From], p.index[a.To])
+			if existing == (a.Cost == shared.Decimal{}) && pair[0] != pair[1] && !drawn[pair] {
+				drawn[pair], pairs = true, append(pairs, pair)
+			}
+		}
+		return pairs
+	}
+	s.Spare = collect(true)
+	s.Candidates = collect(false)
+}
+
+func (s *scene) addRoutes(p *plan) {
+	drawnAs := make(map[int]int, len(p.Arcs))
+	for i, a := range p.Arcs {
+		drawnAs[a.Index] = i
+	}
+	for _, r := range p.Routes {
+		t := trail{Nodes: lookUp(p.index, r.Nodes), Arcs: lookUp(drawnAs, r.Arcs), Length: grouped(r.Length)}
+		for _, part := range r.Stretches {
+			percent := rounded(percentOf(part.Length, p.instance.MaxDistance), 100)
+			t.Stretches = append(t.Stretches, leg{lookUp(p.index, part.Nodes), amount(part.Length), percent})
+		}
+		s.Routes = append(s.Routes, t)
+	}
+}
+
+// addReach shows how far the commodity that cannot be routed gets.
+func (s *scene) addReach(p *plan) {
+	if s.Blamed = p.result.Infeasible; s.Blamed == nil {
+		return
+	}
+	source, target := p.index[s.Blamed.Source], p.index[s.Blamed.Target]
+	for i, reached := range p.reach(source) {
+		if n := &s.Nodes[i]; reached {
+			n.Marks, n.Rank = slices.Insert(n.Marks, 0, "reached"), max(n.Rank, rankPassed)
+			n.About += " · within the source's reach"
+		}
+	}
+	s.Nodes[source].Marks, s.Nodes[source].Rank = append(s.Nodes[source].Marks, "source"), rankBlamed
+	s.Nodes[target].Marks, s.Nodes[target].Rank = append(s.Nodes[target].Marks, "target"), rankBlamed
+}
+
+func (s *scene) prepareLabels() {
+	// crowding[node][direction] is the cosine of the angle to the nearest arc, plus 1.
+	crowding := make([][8]float64, len(s.Nodes))
+	for _, a := range s.Arcs {
+		for _, ends := range [][2]int{{a.From, a.To}, {a.To, a.From}} {
+			n, crowd := &s.Nodes[ends[0]], &crowding[ends[0]]
+			n.Rank = max(n.Rank, rankPassed)
+			toward := r2.Sub(s.Nodes[ends[1]].At, n.At)
+			for way := range crowd {
+				crowd[way] = max(crowd[way], 1+math.Cos(float64(way)*math.Pi/4-math.Atan2(toward.Y, toward.X)))
+			}
+		}
+	}
+	for i, crowd := range crowding {
+		s.Nodes[i].Away = slices.Index(crowd[:], slices.Min(crowd[:]))
+		s.LabelOrder = append(s.LabelOrder, i)
+	}
+	slices.SortStableFunc(s.LabelOrder, func(a, b int) int { return cmp.Compare(s.Nodes[b].Rank, s.Nodes[a].Rank) })
+}
+
+func unordered(a, b int) [2]int { return [2]int{min(a, b), max(a, b)} }
+
+func rounded(v, parts float64) float64 { return math.Round(v*parts) / parts }
+
+func lookUp[K comparable](index map[K]int, keys []K) []int {
+	values := make([]int, len(keys))
+	for i, key := range keys {
+		values[i] = index[key]
+	}
+	return values
+}

@@ -1,0 +1,88 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"relaynet/shared"
+)
+
+// verdict says in words what a result establishes. Names in it have been made visible.
+type verdict struct {
+	Name     string
+	Status   shared.Status
+	Headline string
+	Detail   string
+	// Advice is the next step to take, if there is one.
+	Advice string
+}
+
+// String gives the verdict in one line.
+func (v verdict) String() string { return v.Headline + ". " + v.Detail }
+
+func (p *plan) verdict() verdict {
+	r := p.result
+	v := verdict{Name: cmp.Or(visible(p.instance.Name), "Network design"), Status: r.Status}
+	switch r.Status {
+	case shared.StatusOptimal:
+		v.Headline = "Proven optimal"
+		v.Detail = p.purchase() + " No design costs less" + p.underRule() + "."
+	case shared.StatusFeasible:
+		v.Headline = "Valid, not proven optimal"
+		v.Detail = fmt.Sprintf("%s The search %s; no design costs less than %s%s.",
+			p.purchase(), stopText(r.StopReason), amount(r.Bound), p.underRule())
+	case shared.StatusInfeasible:
+		v.Headline = "Proven infeasible"
+		v.Detail = "No choice of arcs and relays routes every commodity" + p.underRule() + "."
+		if blame := r.Infeasible; blame != nil {
+			v.Detail += fmt.Sprintf(" Commodity %d, from %s to %s, cannot be routed", blame.Commodity, visible(blame.Source), visible(blame.Target))
+			v.Detail = strings.TrimRight(v.Detail+": "+visible(blame.Reason), ":. ") + "."
+		}
+		v.Advice = "Raise the distance limit, allow relays at more nodes, or add arcs."
+	case shared.StatusUnknown:
+		v.Headline = "No design found"
+		v.Detail = fmt.Sprintf("The search %s before it found a design. One may still exist; it would cost at least %s.",
+			stopText(r.StopReason), amount(r.Bound))
+		v.Advice = "Run again with a higher limit. With the same --checkpoint file the search goes on where it stopped."
+		if r.StopReason == shared.StopRootOnly {
+			v.Advice = "Run again without --root-only to search for a design."
+		}
+	}
+	return v
+}
+
+func (p *plan) purchase() string {
+	relays, arcs := p.split()
+	if relays.New+arcs.New == 0 {
+		return "Nothing has to be built."
+	}
+	var parts []string
+	if relays.New > 0 {
+		parts = append(parts, counted(relays.New, "relay", "relays"))
+	}
+	if arcs.New > 0 {
+		parts = append(parts, counted(arcs.New, "arc", "arcs"))
+	}
+	return fmt.Sprintf("Build %s for %s.", strings.Join(parts, " and "), amount(*p.result.Objective))
+}
+
+// underRule qualifies a claim that was proven for trees only.
+func (p *plan) underRule() string {
+	if p.result.Routing == shared.RoutingTree {
+		return " with one tree per source"
+	}
+	return ""
+}
+
+func stopText(reason shared.StopReason) string {
+	return cmp.Or(map[shared.StopReason]string{
+		shared.StopFinished:    "finished",
+		shared.StopTimeLimit:   "reached its time limit",
+		shared.StopNodeLimit:   "reached its node limit",
+		shared.StopGapLimit:    "reached its gap limit",
+		shared.StopRootOnly:    "stopped after the root",
+		shared.StopInterrupted: "was interrupted",
+		shared.StopError:       "failed",
+	}[reason], "stopped")
+}
