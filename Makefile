@@ -13,7 +13,11 @@ RACE_PACKAGES = . ./coordinator/... ./worker ./cuts ./internal/acceptance
 BENCH_FILES ?= $(wildcard testdata/synthetic/cabral-* testdata/synthetic/konak2-*-05K-* testdata/synthetic/konak2-*-10K-*)
 BENCH_FLAGS ?=
 
-.PHONY: build program highs run test lint install dist bench clean
+# The look-alikes of the published sizes, and the limit for each model on each of them.
+INSTANCES ?= $(filter-out %-20K-30L.json %-320N-10K-30L.json,$(wildcard testdata/synthetic/cabral-* testdata/synthetic/konak*))
+TIME_LIMIT ?= 60s
+
+.PHONY: build program highs run test lint install dist bench paper clean
 
 build: highs
 
@@ -56,8 +60,10 @@ dist:
 
 bench: build
 	@mkdir -p out
-	scripts/install-highs.sh
-	bin/relaynet bench --csv out/bench.csv $(BENCH_FLAGS) $(BENCH_FILES)
+	@bin/relaynet bench --csv out/bench.csv $(BENCH_FLAGS) $(BENCH_FILES)
+
+paper: build
+	@bin/relaynet paper --time-limit $(TIME_LIMIT) $(INSTANCES)
 
 clean:
 	rm -rf bin dist out
