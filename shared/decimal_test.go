@@ -28,7 +28,7 @@ var (
 	}
 	badDecimals = map[string]string{
 		"": "not a number", ".": "not a number", "e5": "not a number", "1e": "not a number", "1,5": "not a number",
-		" 1": "not a number", "NaN": "not a number", "Inf": "not a number", "0x10": "not a number", "1_0": "not a number",
+		"1 000": "not a number", "NaN": "not a number", "Inf": "not a number", "0x10": "not a number", "1_0": "not a number",
 		"-+1": "not a number", "1.2.3": "not a number", "١": "not a number", "0e99999999999x": "not a number",
 		"-0.000001": "negative", "1e18": "too large", "1e99999999999": "too large",
 		"0.0000001": "six decimal places", "1e-99999999999": "six decimal places",
