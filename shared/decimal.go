@@ -36,14 +36,15 @@ func ParseDecimal(text string) (Decimal, error) {
 	if at := strings.IndexAny(unsigned, "eE"); at >= 0 {
 		var err error
 		// On a range error ParseInt returns the nearest int32, which the checks below refuse by cause.
-		if exponent, err = strconv.ParseInt(unsigned[at+1:], 10, 32); errors.Is(err, strconv.ErrSyntax) {
+		exponent, err = strconv.ParseInt(unsigned[at+1:], 10, 32)
+		if errors.Is(err, strconv.ErrSyntax) || !allDigits(unsigned[at+2:]) {
 			return Decimal{}, fmt.Errorf("%.40q is not a number", text)
 		}
 		unsigned = unsigned[:at]
 	}
 	whole, fraction, _ := strings.Cut(unsigned, ".")
 	digits := whole + fraction
-	if digits == "" || strings.ContainsFunc(digits, func(r rune) bool { return r < '0' || r > '9' }) {
+	if digits == "" || !allDigits(digits) {
 		return Decimal{}, fmt.Errorf("%.40q is not a number", text)
 	}
 	significant := strings.TrimLeft(digits, "0")
@@ -73,6 +74,8 @@ func ParseDecimal(text string) (Decimal, error) {
 	}
 	return d, nil
 }
+
+func allDigits(text string) bool { return strings.Trim(text, "0123456789") == "" }
 
 // FromMillionths returns n / 10^6. It reports false if n is negative or the number is 10^18 or more.
 func FromMillionths(n *big.Int) (Decimal, bool) {
