@@ -1,22 +1,72 @@
 package main
 
 import (
+	"fmt"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"relaynet/internal/format"
+	"relaynet/internal/format/assemble"
+	"relaynet/internal/format/parse"
+	"relaynet/internal/format/sheet"
+	"relaynet/internal/inert"
 	"relaynet/shared"
 )
 
 // inputFlags are the flags of every command that takes an INSTANCE.
-type inputFlags struct{}
+type inputFlags struct {
+	options                                 format.Options
+	nodeColumns, linkColumns, demandColumns []string
+}
 
-func (f *inputFlags) register(*cobra.Command) {}
+func (f *inputFlags) register(cmd *cobra.Command) {
+	flags, o := cmd.Flags(), &f.options
+	flags.Var(amountFlag{value: &o.MaxDistance}, "max-distance", "the furthest a route may run without a relay, in the unit of the lengths")
+	flags.Var(amountFlag{&o.RelayCost, &o.NoRelays}, "relay-cost", "the cost of every relay, or none to forbid them all")
+	flags.Var(amountFlag{value: &o.DefaultRelayCost}, "default-relay-cost", "the cost of a relay where the input gives none")
+	flags.Var(amountFlag{value: &o.CostPerLength}, "cost-per-length", "price every link at this much per unit of length, plus --link-cost")
+	flags.Var(amountFlag{value: &o.LinkCost}, "link-cost", "price every link at this much, plus --cost-per-length (0: the links exist)")
+	flags.Var(amountFlag{value: &o.DefaultLength}, "default-length", "the length of a link that has none and gets none from coordinates")
+	addChoice(cmd, &o.LinkDirection, "link-direction", "which ways all links run", assemble.OneWay, assemble.TwoWay)
+	addChoice(cmd, &o.TwoWayPurchases, "two-way-purchases", "the purchases that open a link both ways", assemble.OnePurchase, assemble.TwoPurchases)
+
+	flags.StringArrayVar(&o.Commodities, "commodity", nil, "route `SOURCE,TARGET`; repeat the flag for more pairs")
+	flags.StringVar(&o.DemandsPath, "demands", "", "take the commodities from `FILE`: a table, a matrix or TNTP trips")
+	flags.IntVar(&o.LargestDemands, "largest-demands", 0, "route only the `N` largest demands")
+	flags.BoolVar(&o.AllPairs, "all-pairs", false, "route every pair of nodes")
+
+	flags.StringVar(&o.NodesPath, "nodes", "", "take the nodes' coordinates and relay costs from `FILE`: a table or TNTP nodes")
+	addChoice(cmd, &o.Coordinates, "coordinates", "what the nodes' coordinates are", assemble.LonLat, assemble.Planar)
+	flags.StringArrayVar(&f.linkColumns, "link-columns", nil, "`ROLE=COLUMN,...` for from, to, length, cost, two_way, one_way")
+	flags.StringArrayVar(&f.nodeColumns, "node-columns", nil, "`ROLE=COLUMN,...` for id, name, relay_cost, x, y, lon, lat")
+	flags.StringArrayVar(&f.demandColumns, "demand-columns", nil, "`ROLE=COLUMN,...` for source, target, volume")
+	addChoice(cmd, &o.Format, "input-format", "the format, if it is not detected", parse.Formats()...)
+	flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of a legacy encoding of the input, such as windows-1250")
+	addChoice(cmd, &o.DecimalMark, "decimal-mark", "the decimal mark of tables, if it is not detected", sheet.Point, sheet.Comma)
+}
 
 // read reads the instance at path, and prints what it assumed to standard error.
-func (f *inputFlags) read(_ *cobra.Command, path string) (*shared.Instance, error) {
-	return format.ReadInstance(path)
+func (f *inputFlags) read(cmd *cobra.Command, path string) (instance *shared.Instance, err error) {
+	o := f.options
+	o.Stdin = cmd.InOrStdin()
+	if cmd.Flags().Changed("largest-demands") && o.LargestDemands < 1 {
+		return nil, usageErrorf("--largest-demands must be at least 1")
+	}
+	if o.NodeColumns, err = sheet.ParseMapping(sheet.Nodes, f.nodeColumns); err != nil {
+		return nil, err
+	}
+	if o.LinkColumns, err = sheet.ParseMapping(sheet.Links, f.linkColumns); err != nil {
+		return nil, err
+	}
+	if o.DemandColumns, err = sheet.ParseMapping(sheet.Demands, f.demandColumns); err != nil {
+		return nil, err
+	}
+	instance, notes, err := format.Read(path, o)
+	for _, note := range notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), "note:", inert.Visible(note))
+	}
+	return instance, err
 }
 
 func readResult(path string) (*shared.Result, error) { return format.ReadResult(path, os.Stdin) }

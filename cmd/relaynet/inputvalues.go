@@ -1,0 +1,68 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"relaynet/shared"
+)
+
+// amountFlag is an exact number that stays nil unless the flag is given. It takes the word "none" if none is set.
+type amountFlag struct {
+	value **shared.Decimal
+	none  *bool
+}
+
+func (amountFlag) Type() string { return "N" }
+
+func (f amountFlag) String() string {
+	if *f.value == nil {
+		return ""
+	}
+	return (*f.value).String()
+}
+
+func (f amountFlag) Set(text string) error {
+	if f.none != nil {
+		if *f.value, *f.none = nil, text == "none"; *f.none {
+			return nil
+		}
+	}
+	amount, err := shared.ParseDecimal(text)
+	*f.value = &amount
+	return err
+}
+
+// choiceFlag is one of a few words, or empty unless the flag is given.
+type choiceFlag[T ~string] struct {
+	value   *T
+	choices []string
+}
+
+func addChoice[T ~string](cmd *cobra.Command, value *T, name, usage string, choices ...T) {
+	flag := choiceFlag[T]{value: value}
+	for _, choice := range choices {
+		flag.choices = append(flag.choices, string(choice))
+	}
+	cmd.Flags().Var(flag, name, usage+": "+flag.list())
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(flag.choices, cobra.ShellCompDirectiveNoFileComp)))
+}
+
+func (choiceFlag[T]) Type() string     { return "CHOICE" }
+func (f choiceFlag[T]) String() string { return string(*f.value) }
+
+func (f choiceFlag[T]) list() string {
+	last := len(f.choices) - 1
+	return strings.Join(f.choices[:last], ", ") + " or " + f.choices[last]
+}
+
+func (f choiceFlag[T]) Set(text string) error {
+	if !slices.Contains(f.choices, text) {
+		return fmt.Errorf("expected %s", f.list())
+	}
+	*f.value = T(text)
+	return nil
+}

@@ -1,0 +1,185 @@
+package assemble
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"relaynet/internal/format/sheet"
+	"relaynet/shared"
+)
+
+type demand struct {
+	shared.Commodity
+	volume float64
+}
+
+func (b *builder) chooseCommodities() error {
+	b.instance.Commodities = []shared.Commodity{}
+	demands := cmp.Or(b.MoreDemands, b.Demands)
+	wanted := b.MoreDemands != nil || b.LargestDemands > 0 || !b.NamesCommodities()
+	switch {
+	case b.AllPairs && (wanted || len(b.Commodities) > 0):
+		return &shared.InputError{Cause: "--all-pairs does not go with --commodity, --demands or --largest-demands"}
+	case demands == nil && b.LargestDemands > 0:
+		b.need("--demands FILE", "--largest-demands picks from demands, and the network has none")
+	case demands == nil && wanted:
+		b.need("--commodity SOURCE,TARGET (repeat it for more), --demands FILE, or --all-pairs", "the pairs of nodes that need a route")
+	case wanted:
+		if err := b.takeDemands(demands); err != nil {
+			return err
+		}
+	}
+	if b.Demands != nil && len(b.Demands.Rows) > 0 && (b.MoreDemands != nil || !wanted) {
+		b.Notef("the flags replace the network's own %s", sheet.Count(len(b.Demands.Rows), "demand"))
+	}
+	if b.nodesUnknown() {
+		return nil
+	}
+	if b.AllPairs {
+		return b.takeAllPairs()
+	}
+	for _, text := range b.Commodities {
+		pair, err := b.splitPair(text)
+		if err != nil {
+			return err
+		}
+		b.instance.Commodities = append(b.instance.Commodities, pair)
+	}
+	return nil
+}
+
+// nodesUnknown reports whether a sheet that may declare nodes waits for a flag.
+func (b *builder) nodesUnknown() bool { return b.unread[sheet.Nodes] || b.unread[sheet.Links] }
+
+func (b *builder) takeDemands(s *sheet.Sheet) error {
+	view, err := b.bind(s, b.DemandColumns)
+	if view == nil || b.nodesUnknown() {
+		return err
+	}
+	if b.LargestDemands > 0 && !view.Has(sheet.Volume) {
+		b.need("--demands FILE with volumes, or --demand-columns volume=COLUMN", "--largest-demands needs volumes, and %s has none", s.File)
+		return nil
+	}
+	b.noteColumn(view, sheet.Volume)
+	demands, err := b.readDemands(view)
+	switch {
+	case err != nil:
+		return err
+	case len(demands) == 0 && len(view.Rows) > 0:
+		return view.Errorf(sheet.Row{}, "no demand between two nodes has a volume above 0; --demand-columns volume= takes all rows")
+	case b.LargestDemands > 0:
+		demands = b.largest(demands)
+	case view.Has(sheet.Volume):
+		b.Notef("every demand is a commodity, %d in all; volumes do not change the design (--largest-demands picks some)", len(demands))
+	}
+	for _, d := range demands {
+		b.instance.Commodities = append(b.instance.Commodities, d.Commodity)
+	}
+	return nil
+}
+
+func (b *builder) readDemands(view *sheet.View) ([]demand, error) {
+	var demands []demand
+	for _, row := range view.Rows {
+		from, err := b.resolve(view, row, sheet.Source, b.MoreDemands != nil)
+		if err != nil {
+			return nil, err
+		}
+		to, err := b.resolve(view, row, sheet.Target, b.MoreDemands != nil)
+		if err != nil {
+			return nil, err
+		}
+		d := demand{Commodity: shared.Commodity{Source: b.sites[from].ID, Target: b.sites[to].ID}}
+		if view.Has(sheet.Volume) {
+			if d.volume, err = view.Float(row, sheet.Volume); err != nil {
+				return nil, err
+			}
+			if d.volume < 0 {
+				return nil, view.Faultf(row, sheet.Volume, "%g is negative", d.volume)
+			}
+			if d.volume == 0 || from == to {
+				continue
+			}
+		}
+		demands = append(demands, d)
+	}
+	if idle := len(view.Rows) - len(demands); idle > 0 {
+		b.Notef("left out %s of volume 0 or from a node to itself", sheet.Count(idle, "demand"))
+	}
+	return demands, nil
+}
+
+// largest adds up the rows of each pair. Ties go by name, so that the order of a file's rows does not matter.
+func (b *builder) largest(rows []demand) []demand {
+	var demands []demand
+	position := make(map[shared.Commodity]int, len(rows))
+	for _, row := range rows {
+		if at, seen := position[row.Commodity]; seen {
+			demands[at].volume += row.volume
+		} else {
+			position[row.Commodity], demands = len(demands), append(demands, row)
+		}
+	}
+	if repeats := len(rows) - len(demands); repeats > 0 {
+		b.Notef("the volumes of a repeated pair are added up (%s)", sheet.Count(repeats, "repeat"))
+	}
+	slices.SortFunc(demands, func(x, y demand) int {
+		return cmp.Or(cmp.Compare(y.volume, x.volume), cmp.Compare(x.Source, y.Source), cmp.Compare(x.Target, y.Target))
+	})
+	n, tie := min(b.LargestDemands, len(demands)), ""
+	if n < len(demands) && demands[n].volume == demands[n-1].volume {
+		tie = fmt.Sprintf("; the tie at volume %g goes by the nodes' names", demands[n].volume)
+	}
+	b.Notef("the commodities are the %d largest of %s%s", n, sheet.Count(len(demands), "demand"), tie)
+	return demands[:n]
+}
+
+// takeAllPairs leaves out the way back if all links are two-way, since a route then serves in reverse.
+func (b *builder) takeAllPairs() error {
+	if n := len(b.sites); n*(n-1) > sheet.MaxRows {
+		return &shared.InputError{Field: "--all-pairs", Cause: fmt.Sprintf("%d nodes make more pairs than the limit of %d", n, sheet.MaxRows)}
+	}
+	bothWays := slices.ContainsFunc(b.instance.Arcs, func(arc shared.Arc) bool { return !arc.Undirected })
+	for i, from := range b.sites {
+		for j, to := range b.sites {
+			if i < j || (i > j && bothWays) {
+				b.instance.Commodities = append(b.instance.Commodities, shared.Commodity{Source: from.ID, Target: to.ID})
+			}
+		}
+	}
+	if !bothWays {
+		b.Notef("--all-pairs takes each pair in one direction, since all links are two-way")
+	}
+	return nil
+}
+
+// splitPair cuts at the one comma or colon that leaves a node on each side, since names may hold both.
+func (b *builder) splitPair(text string) (shared.Commodity, error) {
+	var pairs []shared.Commodity
+	cause := "expected SOURCE,TARGET"
+	for at, r := range text {
+		if r != ',' && r != ':' {
+			continue
+		}
+		left, right := strings.TrimSpace(text[:at]), strings.TrimSpace(text[at+1:])
+		from, fromKnown := b.find(left)
+		to, toKnown := b.find(right)
+		switch {
+		case fromKnown && toKnown:
+			pairs = append(pairs, shared.Commodity{Source: b.sites[from].ID, Target: b.sites[to].ID})
+		case fromKnown:
+			cause = fmt.Sprintf("unknown node %.60q%s", right, b.suggestNode(right))
+		case toKnown || strings.HasPrefix(cause, "expected"):
+			cause = fmt.Sprintf("unknown node %.60q%s", left, b.suggestNode(left))
+		}
+	}
+	if len(pairs) == 1 {
+		return pairs[0], nil
+	}
+	if len(pairs) > 1 {
+		cause = "it splits into two nodes in more than one way; list the pair in --demands FILE"
+	}
+	return shared.Commodity{}, &shared.InputError{Field: fmt.Sprintf("--commodity %.100q", text), Cause: cause}
+}

@@ -1,0 +1,116 @@
+// Package parse reads other programs' network files into sheets, a format per file. It checks syntax only:
+// package assemble gives the values their meaning.
+package parse
+
+import (
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"path/filepath"
+	"strings"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"relaynet/internal/format/jsonwalk"
+	"relaynet/internal/format/source"
+)
+
+// Format is a file format, as --input-format names it.
+type Format string
+
+// The formats.
+const (
+	Native    Format = "relaynet"
+	CSV       Format = "csv"
+	SNDlib    Format = "sndlib"
+	SNDlibXML Format = "sndlib-xml"
+	GraphML   Format = "graphml"
+	GML       Format = "gml"
+	NodeLink  Format = "node-link"
+	GNPy      Format = "gnpy"
+	TNTP      Format = "tntp"
+	STP       Format = "stp"
+)
+
+// Formats lists every format.
+func Formats() []Format {
+	return []Format{Native, CSV, SNDlib, SNDlibXML, GraphML, GML, NodeLink, GNPy, TNTP, STP}
+}
+
+// Detect names a file's format by its content, and by its extension where the content does not tell.
+func Detect(file *source.File) Format {
+	if format := byContent(file); format != "" {
+		return format
+	}
+	switch filepath.Ext(strings.TrimSuffix(strings.ToLower(file.Name), ".gz")) {
+	case ".json":
+		return Native
+	case ".graphml", ".xml":
+		return GraphML
+	case ".gml":
+		return GML
+	case ".tntp":
+		return TNTP
+	case ".stp", ".gr":
+		return STP
+	}
+	return CSV
+}
+
+func byContent(file *source.File) Format {
+	text := bytes.TrimSpace(file.Text)
+	if bytes.HasPrefix(text, []byte("{")) {
+		return jsonDialect(file)
+	}
+	head := strings.ToLower(string(text[:min(len(text), 1<<14)]))
+	if strings.HasPrefix(head, "<") {
+		if strings.Contains(head, "<end of metadata>") || strings.Contains(head, "<number of ") {
+			return TNTP
+		}
+		return xmlDialect(file)
+	}
+	for line := range strings.Lines(head) {
+		switch words := strings.Join(strings.Fields(line), ""); {
+		case strings.HasPrefix(words, "?sndlib"), words == "nodes(":
+			return SNDlib
+		case strings.HasPrefix(words, "33d32945"), words == "sectiongraph":
+			return STP
+		case strings.HasPrefix(words, "graph["), words == "graph" && strings.Contains(head, "["):
+			return GML
+		case words == "<endofmetadata>":
+			return TNTP
+		}
+	}
+	return ""
+}
+
+// jsonDialect stops at the first key that only our own format has, so that it costs our files next to nothing.
+func jsonDialect(file *source.File) Format {
+	format := Native
+	w := jsonwalk.New(file, jsontext.AllowDuplicateNames(true))
+	// The format's own reader reports any fault.
+	_ = w.Object(func(key []byte) error {
+		switch string(key) {
+		case "max_distance", "arcs", "commodities":
+			format = Native
+			return errors.ErrUnsupported
+		case "links", "edges", "directed", "multigraph":
+			format = NodeLink
+		case "elements", "connections":
+			format = GNPy
+		}
+		return w.Skip()
+	})
+	return format
+}
+
+func xmlDialect(file *source.File) Format {
+	root, err := newXMLWalker(file).root()
+	switch {
+	case err == nil && root.Name.Local == "network":
+		return SNDlibXML
+	case err == nil && root.Name.Local == "graphml", bytes.HasPrefix(bytes.TrimSpace(file.Text), []byte(xml.Header[:5])):
+		return GraphML
+	}
+	return ""
+}

@@ -1,0 +1,99 @@
+package parse
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"relaynet/internal/format/sheet"
+	"relaynet/internal/format/source"
+)
+
+// graph collects a network from a format whose nodes and edges carry free attributes.
+type graph struct {
+	sheet.Network
+	file *source.File
+}
+
+func newGraph(file *source.File) *graph {
+	return &graph{file: file, Network: sheet.Network{
+		Nodes: sheet.New(file.Name, sheet.Nodes, sheet.ID),
+		Links: sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.TwoWay),
+	}}
+}
+
+// describe takes an attribute of the graph as a whole.
+func (g *graph) describe(name, text string) {
+	switch name {
+	case "name", "label":
+		g.Name = text
+	case "max_distance":
+		g.MaxDistance = text
+	}
+}
+
+func (g *graph) addLink(line int, from, to string, twoWay bool, attributes ...sheet.Attribute) error {
+	return g.Links.Add(line, []string{from, to, strconv.FormatBool(twoWay)}, attributes...)
+}
+
+func (g *graph) addDemand(line int, from, to, volume string, attributes ...sheet.Attribute) error {
+	if g.Demands == nil {
+		g.Demands = sheet.New(g.file.Name, sheet.Demands, sheet.Source, sheet.Target, sheet.Volume)
+	}
+	return g.Demands.Add(line, []string{from, to, volume}, attributes...)
+}
+
+// attributes are the named values of one node or edge.
+type attributes []sheet.Attribute
+
+// add reports a fault once there are too many, before they fill the memory.
+func (a *attributes) add(file *source.File, line int, name, text string) error {
+	if *a = append(*a, sheet.Attribute{Name: name, Text: text}); len(*a) > sheet.MaxColumns {
+		return file.Errorf(line, "more attributes than the limit of %d", sheet.MaxColumns)
+	}
+	return nil
+}
+
+// take removes the first attribute of a name, and returns its text.
+func (a *attributes) take(name string) (text string, found bool) {
+	at := slices.IndexFunc(*a, func(attribute sheet.Attribute) bool { return attribute.Name == name })
+	if at < 0 {
+		return "", false
+	}
+	text = (*a)[at].Text
+	*a = slices.Delete(*a, at, at+1)
+	return text, true
+}
+
+// splitPosition turns the two values of NetworkX's "pos" into x and y.
+func (a attributes) splitPosition() {
+	axes := []string{"x", "y"}
+	for i := range a {
+		if a[i].Name == "pos" && len(axes) > 0 && sheet.IsNumber(a[i].Text) {
+			a[i].Name, axes = axes[0], axes[1:]
+		}
+	}
+}
+
+// eachLine calls visit with every line that is not blank, trimmed.
+func eachLine(file *source.File, visit func(number int, line string) error) error {
+	number := 0
+	for line := range strings.Lines(string(file.Text)) {
+		number++
+		if len(line) > longestLine {
+			return file.Errorf(number, "the line is longer than the limit of 1 MiB")
+		}
+		if line = strings.TrimSpace(line); line != "" {
+			if err := visit(number, line); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// longestLine holds for the formats that are read line by line.
+const longestLine = 1 << 20
+
+// maxDeclaredNodes limits the nodes that a file declares by a mere count.
+const maxDeclaredNodes = 1_000_000

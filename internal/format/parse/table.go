@@ -1,0 +1,190 @@
+package parse
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"relaynet/internal/format/sheet"
+	"relaynet/internal/format/source"
+)
+
+// sampleRows is how far down the delimiter and the header are sought.
+const sampleRows = 100
+
+type table struct {
+	file    *source.File
+	kind    sheet.Kind
+	mapping sheet.Mapping
+	notes   []string
+}
+
+// ReadTable reads delimited text, finding the delimiter and the header by itself. Demands may also be a
+// square matrix. The notes say which lines it passed over.
+func ReadTable(file *source.File, kind sheet.Kind, mapping sheet.Mapping) (_ *sheet.Sheet, notes []string, err error) {
+	if err := eachLine(file, func(int, string) error { return nil }); err != nil {
+		return nil, nil, err
+	}
+	t := table{file: file, kind: kind, mapping: mapping}
+	delimiter := t.delimiter()
+	records, err := readRecords(file, delimiter, sheet.MaxRows+sampleRows+1)
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(records) == 0 {
+		return nil, nil, file.Errorf(0, "the table has only blank rows")
+	}
+	s, err := t.layOut(records)
+	if err != nil {
+		return nil, nil, err
+	}
+	if s.Delimiter = delimiter; len(s.Rows) == 0 {
+		return nil, nil, file.Errorf(0, "the table has a header but no %ss", kind)
+	}
+	return s, t.notes, nil
+}
+
+// delimiter is the first under which there is a known header, or else the one that gives the most even rows.
+// The comma comes late because it may be a decimal mark, and spaces last because names have them.
+func (t *table) delimiter() rune {
+	best, mostEven := ',', 0
+	for _, delimiter := range []rune{'\t', ';', '|', ',', spaces} {
+		sample, _ := readRecords(t.file, delimiter, sampleRows) // the full pass reports a fault
+		if at := t.header(sample); at >= 0 && sample[at].filled() > 1 {
+			if width, _ := typical(sample[at:], record.width); delimiter != spaces || width == sample[at].width() {
+				return delimiter
+			}
+		}
+		split := slices.DeleteFunc(slices.Clone(sample), func(r record) bool { return r.filled() < 2 })
+		_, even := typical(split, func(r record) int { return len(r.cells) })
+		if even > mostEven && 2*len(split) > len(sample) && (delimiter != spaces || mostEven == 0 || 2*mostEven < even) {
+			best, mostEven = delimiter, even
+		}
+	}
+	return best
+}
+
+// header returns the position of the first row that names the columns we need, or -1.
+func (t *table) header(records []record) int {
+	records = records[:min(len(records), sampleRows)]
+	filled, _ := typical(records[len(records)/2:], record.filled)
+	return slices.IndexFunc(records, func(r record) bool {
+		title := r.filled() == 1 && filled > 1
+		// A link from u to v with a length is no header, although u and v are usual names.
+		data := r.hasNumber() && slices.ContainsFunc(r.cells, func(cell string) bool { return len(cell) == 1 })
+		return !title && !data && len(r.cells) <= sheet.MaxColumns && sheet.IsHeader(t.kind, r.cells, t.mapping)
+	})
+}
+
+func (t *table) layOut(records []record) (*sheet.Sheet, error) {
+	start := t.header(records)
+	known := start >= 0
+	if !known {
+		start = firstBelowTitle(records)
+	}
+	if start > 0 {
+		t.notef("skipped %s above line %d as a title, starting with %.40q",
+			sheet.Count(start, "row"), records[start].line, strings.Join(records[0].cells[:records[0].width()], " "))
+	}
+	first, rest := records[start], records[start+1:]
+	s := sheet.New(t.file.Name, t.kind)
+	switch {
+	case !known && t.kind == sheet.Demands && isMatrix(first, rest):
+		return t.matrix(first, rest)
+	case known || t.looksLikeHeader(first, rest):
+		for column, name := range first.cells[:first.width()] {
+			s.Columns = append(s.Columns, cmp.Or(name, strconv.Itoa(column+1)))
+		}
+		return s, t.fill(s, rest, first.cells)
+	}
+	width, _ := typical(records[start:], record.width)
+	for column := range width {
+		s.Columns = append(s.Columns, strconv.Itoa(column+1))
+	}
+	s.Headerless = true
+	return s, t.fill(s, records[start:], nil)
+}
+
+// firstBelowTitle passes over comments and rows with a single cell.
+func firstBelowTitle(records []record) int {
+	sample := records[:min(len(records), sampleRows)]
+	filled, _ := typical(sample, record.filled)
+	return max(slices.IndexFunc(sample, func(r record) bool { return r.filled() >= min(filled, 2) && !isComment(r) }), 0)
+}
+
+func isComment(r record) bool {
+	return r.cells[0] == "#" || strings.HasPrefix(r.cells[0], "# ") || (strings.HasPrefix(r.cells[0], "#") && r.filled() == 1)
+}
+
+// looksLikeHeader recognises a header of unusual names by the numbers below it.
+func (t *table) looksLikeHeader(first record, rest []record) bool {
+	if first.hasNumber() || len(rest) == 0 || !rest[0].hasNumber() {
+		return false
+	}
+	t.notef("line %d is taken as the header", first.line)
+	return true
+}
+
+func (t *table) fill(s *sheet.Sheet, records []record, header []string) error {
+	var skipped, short []int
+	for _, r := range records {
+		switch {
+		case isComment(r) || slices.Equal(r.cells, header):
+			skipped = append(skipped, r.line)
+			continue
+		case r.width() > len(s.Columns):
+			return t.file.Errorf(r.line, "%s, but the table has %s; quote any cell that holds the delimiter, such as a decimal comma",
+				sheet.Count(r.width(), "cell"), sheet.Count(len(s.Columns), "column"))
+		case len(r.cells) < len(s.Columns):
+			short = append(short, r.line)
+		}
+		if err := s.Add(r.line, r.cells[:r.width()]); err != nil {
+			return err
+		}
+	}
+	if len(skipped) > 0 {
+		t.notef("skipped %s with a comment or the header again, first on line %d", sheet.Count(len(skipped), "row"), skipped[0])
+	}
+	if len(short) > 0 {
+		t.notef("the last cells are taken as blank in %s, first on line %d", sheet.Count(len(short), "short row"), short[0])
+	}
+	return nil
+}
+
+// isMatrix reports whether the first row and the first column list the same nodes.
+func isMatrix(first record, rest []record) bool {
+	if len(rest) < 2 || len(rest) != first.width()-1 || sheet.IsNumber(first.cells[0]) {
+		return false
+	}
+	sources := make([]string, len(rest))
+	for i, r := range rest {
+		sources[i] = r.cells[0]
+	}
+	slices.Sort(sources)
+	return slices.Equal(sources, slices.Sorted(slices.Values(first.cells[1:first.width()])))
+}
+
+func (t *table) matrix(first record, rest []record) (*sheet.Sheet, error) {
+	t.notef("a demand matrix, with a row per source and a column per target")
+	s := sheet.New(t.file.Name, sheet.Demands, sheet.Source, sheet.Target, sheet.Volume)
+	for _, r := range rest {
+		if r.width() > first.width() {
+			return nil, t.file.Errorf(r.line, "%d cells, but the matrix has %d columns", r.width(), first.width())
+		}
+		for column, volume := range r.cells {
+			if column == 0 || volume == "" || volume == "-" {
+				continue
+			}
+			if err := s.Add(r.line, []string{r.cells[0], first.cells[column], volume}); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return s, nil
+}
+
+func (t *table) notef(format string, args ...any) {
+	t.notes = append(t.notes, t.file.Name+": "+fmt.Sprintf(format, args...))
+}

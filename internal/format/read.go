@@ -1,0 +1,167 @@
+package format
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+
+	"relaynet/internal/format/assemble"
+	"relaynet/internal/format/native"
+	"relaynet/internal/format/parse"
+	"relaynet/internal/format/sheet"
+	"relaynet/internal/format/source"
+	"relaynet/shared"
+)
+
+// Options are the input flags that docs/formats.md describes. The zero value reads a file that says everything.
+type Options struct {
+	assemble.Options
+	// Format and Encoding are detected if empty.
+	Format   parse.Format
+	Encoding string
+	// NodesPath and DemandsPath name the files that go with the network, if any.
+	NodesPath, DemandsPath string
+	// Stdin, if not nil, is what the path "-" stands for.
+	Stdin io.Reader
+}
+
+// Read reads an instance in any format. The notes say what was assumed, rounded or left out.
+func Read(path string, options Options) (instance *shared.Instance, notes []string, err error) {
+	r := reader{Options: options}
+	file, err := r.open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	if r.Format == "" {
+		r.Format = parse.Detect(file)
+	}
+	if r.Format == parse.Native && r.NodesPath == "" && r.DemandsPath == "" && r.changesNothing() {
+		instance, err = native.ReadInstance(file, native.Supplied{})
+		return instance, r.notes, err
+	}
+	input, err := r.gather(path, file)
+	if err != nil {
+		return nil, nil, err
+	}
+	if instance, err = assemble.Instance(input, &r.Options.Options); err != nil {
+		return nil, nil, err
+	}
+	if r.Format != parse.Native {
+		notes = append(notes, fmt.Sprintf("read %s as %s: %s, %s", file.Name, r.Format,
+			sheet.Count(len(instance.Nodes), "node"), sheet.Count(len(input.Links.Rows), "link")))
+	}
+	return instance, append(append(notes, r.notes...), input.Notes...), nil
+}
+
+type reader struct {
+	Options
+	notes     []string
+	stdinUsed bool
+}
+
+func (r *reader) changesNothing() bool { return reflect.ValueOf(r.Options.Options).IsZero() }
+
+func (r *reader) open(path string) (*source.File, error) {
+	if path == source.Stdin && r.stdinUsed {
+		return nil, &shared.InputError{Cause: "only one file can come from standard input"}
+	}
+	r.stdinUsed = r.stdinUsed || path == source.Stdin
+	file, err := source.Open(path, r.Stdin, r.Encoding)
+	if err == nil && file.Guessed {
+		r.notes = append(r.notes, file.Name+" is not UTF-8, and is read as Windows-1252 (--encoding names another)")
+	}
+	return file, err
+}
+
+func (r *reader) gather(path string, file *source.File) (input assemble.Input, err error) {
+	if input.Network, err = r.network(file); err != nil {
+		return input, err
+	}
+	if input.Name == "" && !input.Exact && path != source.Stdin {
+		name := strings.TrimSuffix(filepath.Base(path), ".gz")
+		input.Name = strings.ToValidUTF8(strings.TrimSuffix(name, filepath.Ext(name)), "?")
+	}
+	if r.Format == parse.TNTP && r.NodesPath == "" {
+		r.NodesPath = r.beside(path, "_node", "--nodes")
+	}
+	if r.Format == parse.TNTP && r.DemandsPath == "" && (r.LargestDemands > 0 || !r.NamesCommodities()) {
+		r.DemandsPath = r.beside(path, "_trips", "--demands")
+	}
+	if input.MoreNodes, err = r.companion(r.NodesPath, sheet.Nodes, r.NodeColumns, parse.ReadTNTPNodes); err != nil {
+		return input, err
+	}
+	input.MoreDemands, err = r.companion(r.DemandsPath, sheet.Demands, r.DemandColumns, parse.ReadTNTPTrips)
+	return input, err
+}
+
+func (r *reader) network(file *source.File) (*sheet.Network, error) {
+	switch r.Format {
+	case parse.Native:
+		instance, err := native.ReadInstance(file, native.Supplied{
+			MaxDistance: r.MaxDistance != nil,
+			RelayCosts:  r.SetsRelayCosts(),
+			ArcCosts:    r.SetsLinkCosts(),
+			Commodities: r.NamesCommodities() || r.DemandsPath != "",
+		})
+		if err != nil {
+			return nil, err
+		}
+		return parse.FromInstance(file.Name, instance)
+	case parse.SNDlib:
+		return parse.ReadSNDlib(file)
+	case parse.SNDlibXML:
+		return parse.ReadSNDlibXML(file)
+	case parse.GraphML:
+		return parse.ReadGraphML(file)
+	case parse.GML:
+		return parse.ReadGML(file)
+	case parse.NodeLink:
+		return parse.ReadNodeLink(file)
+	case parse.GNPy:
+		return parse.ReadGNPy(file)
+	case parse.TNTP:
+		return parse.ReadTNTP(file)
+	case parse.STP:
+		return parse.ReadSteiner(file)
+	default:
+		links, notes, err := parse.ReadTable(file, sheet.Links, r.LinkColumns)
+		return &sheet.Network{Links: links, Notes: notes}, err
+	}
+}
+
+// beside finds the file that TNTP's naming puts next to NAME_net.tntp.
+func (r *reader) beside(path, suffix, flag string) string {
+	stem, named := strings.CutSuffix(strings.TrimSuffix(path, ".gz"), "_net.tntp")
+	for _, extension := range []string{".tntp", ".tntp.gz"} {
+		candidate := stem + suffix + extension
+		if _, err := os.Stat(candidate); named && err == nil {
+			r.notes = append(r.notes, fmt.Sprintf("found %s beside the network, and took it for %s", candidate, flag))
+			return candidate
+		}
+	}
+	return ""
+}
+
+// companion reads a file of nodes or demands, which is a table or in TNTP's form.
+func (r *reader) companion(path string, kind sheet.Kind, mapping sheet.Mapping, tntp func(*source.File) (*sheet.Sheet, error)) (*sheet.Sheet, error) {
+	if path == "" {
+		return nil, nil
+	}
+	file, err := r.open(path)
+	if err != nil {
+		return nil, err
+	}
+	switch format := parse.Detect(file); format {
+	case parse.TNTP:
+		return tntp(file)
+	case parse.CSV:
+		table, notes, err := parse.ReadTable(file, kind, mapping)
+		r.notes = append(r.notes, notes...)
+		return table, err
+	default:
+		return nil, file.Errorf(0, "--%ss takes a table or a TNTP file, and this is in the format %s", kind, format)
+	}
+}

@@ -1,0 +1,218 @@
+package sheet
+
+import (
+	"fmt"
+	"math"
+	"math/big"
+	"strconv"
+	"strings"
+
+	"relaynet/shared"
+)
+
+// Mark is the sign before a number's fraction. The other one may group thousands.
+type Mark string
+
+// The decimal marks, as --decimal-mark names them.
+const (
+	Point Mark = "point"
+	Comma Mark = "comma"
+)
+
+// longestNumber keeps exact arithmetic on a cell cheap.
+const longestNumber = 100
+
+// plain rewrites a number in the form that strconv reads, and reports whether it is one under the mark.
+func plain(text string, mark Mark) (string, bool) {
+	point, group := ".", ","
+	if mark == Comma {
+		point, group = group, point
+	}
+	sign, exponent := "", ""
+	if rest, negative := strings.CutPrefix(strings.Replace(text, "−", "-", 1), "-"); negative {
+		sign, text = "-", rest
+	} else {
+		text = strings.TrimPrefix(text, "+")
+	}
+	if at := strings.IndexAny(text, "eE"); at >= 0 {
+		if _, err := strconv.ParseInt(text[at+1:], 10, 16); err != nil {
+			return "", false
+		}
+		text, exponent = text[:at], text[at:]
+	}
+	whole, fraction, _ := strings.Cut(text, point)
+	whole, ok := ungroup(whole, group)
+	if !ok || !allDigits(fraction) || len(whole)+len(fraction) == 0 || len(text) > longestNumber {
+		return "", false
+	}
+	if fraction != "" {
+		whole += "." + fraction
+	}
+	return sign + whole + exponent, true
+}
+
+// ungroup removes the separators between thousands.
+func ungroup(whole, group string) (string, bool) {
+	if allDigits(whole) {
+		return whole, true
+	}
+	for _, separator := range []string{group, " ", "\u00a0", "\u202f", "\u2009", "'", "’"} {
+		groups := strings.Split(whole, separator)
+		ok := len(groups[0]) >= 1 && len(groups[0]) <= 3 && whole[0] != '0'
+		for i, digits := range groups {
+			ok = ok && allDigits(digits) && (i == 0 || len(digits) == 3)
+		}
+		if ok {
+			return strings.Join(groups, ""), true
+		}
+	}
+	return "", false
+}
+
+func allDigits(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r < '0' || r > '9' })
+}
+
+// IsNumber reports whether text is a number under either mark.
+func IsNumber(text string) bool {
+	_, withPoint := plain(text, Point)
+	_, withComma := plain(text, Comma)
+	return withPoint || withComma
+}
+
+// sighting is the first number of some sort in a sheet.
+type sighting struct {
+	row  Row
+	role Role
+	text string
+}
+
+// survey finds a number that only reads with a point, one that only reads with a comma, and one like 1,234.
+func (v *View) survey() (point, comma, either *sighting) {
+	for _, row := range v.Rows {
+		for _, role := range []Role{Length, Cost, RelayCost, Volume, X, Y} {
+			text := v.Text(row, role)
+			if !strings.ContainsAny(text, ".,") {
+				continue
+			}
+			_, withPoint := plain(text, Point)
+			_, withComma := plain(text, Comma)
+			switch {
+			case withPoint && !withComma && point == nil:
+				point = &sighting{row, role, text}
+			case withComma && !withPoint && comma == nil:
+				comma = &sighting{row, role, text}
+			case withPoint && withComma && (either == nil || strings.Contains(text, ",") != strings.Contains(either.text, ",") && v.unusual(text)):
+				either = &sighting{row, role, text}
+			}
+		}
+	}
+	return point, comma, either
+}
+
+// unusual reports whether a number has the mark that does not go with the sheet's delimiter:
+// spreadsheets write semicolons where the comma is the decimal mark.
+func (v *View) unusual(text string) bool { return strings.Contains(text, ",") != (v.Delimiter == ';') }
+
+// settleMark takes the mark from the sheet's own numbers, and never guesses against custom.
+func (v *View) settleMark() error {
+	if v.mark != "" && v.Delimiter != 0 {
+		return nil
+	}
+	point, comma, either := v.survey()
+	switch {
+	case point != nil && comma != nil:
+		return v.Faultf(comma.row, comma.role, "%q has a decimal comma, but %q on line %d has a decimal point",
+			comma.text, point.text, point.row.Line)
+	case point != nil:
+		v.mark = Point
+	case comma != nil:
+		v.mark = Comma
+	case either != nil && v.unusual(either.text) && v.mark == "":
+		return &MissingFlagError{"--decimal-mark point|comma", fmt.Sprintf(
+			"in %s, line %d, %q is ambiguous: the mark may start a fraction or group thousands", v.File, either.row.Line, either.text)}
+	case either != nil && v.unusual(either.text):
+	case either != nil && v.Delimiter == ';':
+		v.mark = Comma
+	default:
+		v.mark = Point
+	}
+	if either != nil && (v.mark == Comma || strings.Contains(either.text, ",")) {
+		number, _ := plain(either.text, v.mark)
+		v.notef("%s has a decimal %s: %q on line %d is read as %s (--decimal-mark changes that)", v.File, v.mark, either.text, either.row.Line, number)
+	}
+	return nil
+}
+
+func (v *View) plain(row Row, role Role) (string, error) {
+	text := v.Text(row, role)
+	number, ok := plain(text, v.mark)
+	switch {
+	case ok:
+		return number, nil
+	case text == "":
+		return "", v.Faultf(row, role, "the number is missing")
+	case IsNumber(text):
+		return "", v.Faultf(row, role, "%.40q is not a number with a decimal %s", text, v.mark)
+	}
+	return "", v.Faultf(row, role, "%.40q is not a number", text)
+}
+
+// Decimal returns a row's length or cost, to the nearest millionth.
+func (v *View) Decimal(row Row, role Role) (shared.Decimal, error) {
+	number, err := v.plain(row, role)
+	if err != nil {
+		return shared.Decimal{}, err
+	}
+	value, rounded, err := Round(number)
+	if err != nil {
+		return value, v.Faultf(row, role, "%v", err)
+	}
+	if rounded {
+		v.Rounded++
+	}
+	return value, nil
+}
+
+// Round reads a number with a decimal point, and rounds it to six places, halves upward.
+func Round(number string) (value shared.Decimal, rounded bool, err error) {
+	if value, err = shared.ParseDecimal(number); err == nil {
+		return value, false, nil
+	}
+	number, ok := plain(number, Point)
+	approximate, _ := strconv.ParseFloat(number, 64)
+	switch {
+	case !ok || number[0] == '-' || approximate >= 1e18:
+		return value, false, err
+	case approximate < 1e-7:
+		return value, true, nil
+	}
+	exact, _ := new(big.Rat).SetString(number)
+	value, err = shared.ParseDecimal(exact.FloatString(6))
+	return value, true, err
+}
+
+// Float returns a row's planar coordinate or volume.
+func (v *View) Float(row Row, role Role) (float64, error) {
+	number, err := v.plain(row, role)
+	if err != nil {
+		return 0, err
+	}
+	value, err := strconv.ParseFloat(number, 64)
+	if err != nil || math.Abs(value) > 1e18 {
+		return 0, v.Faultf(row, role, "%.40s is too large", number)
+	}
+	return value, nil
+}
+
+// Bool returns a row's yes or no. A blank is no.
+func (v *View) Bool(row Row, role Role) (bool, error) {
+	switch text := v.Text(row, role); strings.ToLower(text) {
+	case "true", "yes", "y", "t", "1":
+		return true, nil
+	case "false", "no", "n", "f", "0", "":
+		return false, nil
+	default:
+		return false, v.Faultf(row, role, "%.40q is neither true nor false", text)
+	}
+}

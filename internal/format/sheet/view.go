@@ -1,0 +1,237 @@
+package sheet
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"relaynet/internal/format/source"
+	"relaynet/shared"
+)
+
+// View is a sheet whose columns have their roles.
+type View struct {
+	*Sheet
+	// Rounded counts the numbers that Decimal has rounded.
+	Rounded int
+	Notes   []string
+
+	columns map[Role]int
+	mapping Mapping
+	mark    Mark
+}
+
+// MissingFlagError says that a sheet cannot be read without a flag.
+type MissingFlagError struct{ Flag, Reason string }
+
+func (e *MissingFlagError) Error() string { return e.Flag + ": " + e.Reason }
+
+// Bind gives the columns their roles: by the mapping, else by the format, else by their names.
+// An empty mark is detected.
+func (s *Sheet) Bind(mapping Mapping, mark Mark) (*View, error) {
+	v := &View{Sheet: s, columns: make(map[Role]int), mapping: mapping, mark: mark}
+	if err := v.bindMapped(); err != nil {
+		return nil, err
+	}
+	for column, role := range s.fixed {
+		if _, mapped := mapping[role]; !mapped {
+			v.columns[role] = column
+		}
+	}
+	if s.Headerless {
+		v.bindInOrder()
+	} else if err := v.bindByName(); err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(s.Kind.required(), func(role Role) bool { return !v.Has(role) }) {
+		return nil, v.missingColumns()
+	}
+	if err := v.refuseConflicts(); err != nil {
+		return nil, err
+	}
+	return v, v.settleMark()
+}
+
+// IsHeader reports whether the cells name the columns that a sheet of this kind needs.
+func IsHeader(kind Kind, cells []string, mapping Mapping) bool {
+	v := View{Sheet: &Sheet{Kind: kind, Columns: cells}}
+	for _, role := range kind.required() {
+		if len(v.usual(role)) == 0 && (mapping[role] == "" || isPosition(mapping[role]) || len(v.named(mapping[role])) == 0) {
+			return false
+		}
+	}
+	return true
+}
+
+func isPosition(column string) bool { return strings.Trim(column, "0123456789") == "" }
+
+func (v *View) bindMapped() error {
+	for _, role := range v.Kind.roles() {
+		name := v.mapping[role]
+		if name == "" {
+			continue
+		}
+		found := v.named(name)
+		if n, err := strconv.Atoi(name); err == nil && len(found) == 0 && v.Delimiter != 0 && n >= 1 && n <= len(v.Columns) {
+			found = []int{n - 1}
+		}
+		if len(found) != 1 {
+			cause := fmt.Sprintf("%s %s=%.40q matches %s of %s", v.Kind.Flag(), role, name, Count(len(found), "column"), List(v.Columns))
+			if len(found) == 0 {
+				cause += source.Suggest(name, v.Columns)
+			}
+			return &shared.InputError{File: v.File, Cause: cause}
+		}
+		v.columns[role] = found[0]
+	}
+	return nil
+}
+
+// named returns the columns of a name, going by the exact spelling if any has it.
+func (v *View) named(name string) []int {
+	if exact := v.where(func(column string) bool { return column == name }); len(exact) > 0 {
+		return exact
+	}
+	simple := simplify(name)
+	return v.where(func(column string) bool { return simple != "" && simplify(column) == simple })
+}
+
+// usual returns the columns that have one of a role's usual names, and no role yet.
+func (v *View) usual(role Role) []int {
+	for _, names := range role.usualNames() {
+		known := strings.Fields(names)
+		found := v.where(func(column string) bool { return slices.Contains(known, simplify(column)) })
+		if found = slices.DeleteFunc(found, v.inUse); len(found) > 0 {
+			return found
+		}
+	}
+	return nil
+}
+
+func (v *View) where(matches func(name string) bool) (found []int) {
+	for column := len(v.fixed); column < len(v.Columns); column++ {
+		if matches(v.Columns[column]) {
+			found = append(found, column)
+		}
+	}
+	return found
+}
+
+func (v *View) inUse(column int) bool {
+	for _, bound := range v.columns {
+		if bound == column {
+			return true
+		}
+	}
+	return false
+}
+
+func (v *View) bindByName() error {
+	for _, role := range v.Kind.roles() {
+		if _, mapped := v.mapping[role]; mapped || v.Has(role) || (role == OneWay && v.Has(TwoWay)) {
+			continue
+		}
+		switch found := v.usual(role); {
+		case len(found) == 1:
+			v.columns[role] = found[0]
+		case len(found) > 1:
+			return &MissingFlagError{fmt.Sprintf("%s %s=COLUMN", v.Kind.Flag(), role), fmt.Sprintf(
+				"in %s, both %.40q and %.40q could be the %s", v.File, v.Columns[found[0]], v.Columns[found[1]], role)}
+		}
+	}
+	return nil
+}
+
+// bindInOrder reads a narrow table without a header in the only customary way: from, to, length for links.
+func (v *View) bindInOrder() {
+	roles := v.Kind.roles()[:3]
+	if v.Kind == Nodes {
+		roles = roles[:1]
+	}
+	if len(v.mapping) > 0 || len(v.Columns) > len(roles) {
+		return
+	}
+	var names []string
+	for column := range v.Columns {
+		v.columns[roles[column]], names = column, append(names, string(roles[column]))
+	}
+	v.notef("%s has no header: its columns are taken as %s (%s changes that)", v.File, strings.Join(names, ", "), v.Kind.Flag())
+}
+
+func (v *View) missingColumns() error {
+	var pairs []string
+	for _, role := range v.Kind.required() {
+		pairs = append(pairs, string(role)+"=COLUMN")
+	}
+	reason := fmt.Sprintf("the columns of %s are %s", v.File, List(v.Columns))
+	if v.Headerless && len(v.Rows) > 0 {
+		first := make([]string, min(len(v.Columns), 8))
+		for column := range first {
+			first[column] = v.Rows[0].text(column)
+		}
+		reason = fmt.Sprintf("%s has no header, so count its columns from 1; line %d is %s", v.File, v.Rows[0].Line, List(first))
+	}
+	return &MissingFlagError{v.Kind.Flag() + " " + strings.Join(pairs, ",") + ",...", reason + "; the roles are " + v.Kind.roleNames()}
+}
+
+func (v *View) refuseConflicts() error {
+	for _, role := range v.Kind.roles() {
+		column, bound := v.columns[role]
+		if !bound || v.Delimiter != 0 {
+			continue
+		}
+		if at := slices.IndexFunc(v.Rows, func(row Row) bool { return row.conflicts(column) }); at >= 0 {
+			return v.Faultf(v.Rows[at], role, "given twice, with different values")
+		}
+	}
+	return nil
+}
+
+// Has reports whether a column has the role.
+func (v *View) Has(role Role) bool {
+	_, bound := v.columns[role]
+	return bound
+}
+
+// Guessed reports whether a column has the role only on account of its name.
+func (v *View) Guessed(role Role) bool {
+	return v.Has(role) && v.mapping[role] == "" && v.columns[role] >= len(v.fixed)
+}
+
+// Release takes the role from its column, which then counts as unused.
+func (v *View) Release(role Role) { delete(v.columns, role) }
+
+// Column returns the name of the column with the role.
+func (v *View) Column(role Role) string { return v.Columns[v.columns[role]] }
+
+// Text returns a row's value for the role, or "" if it has none.
+func (v *View) Text(row Row, role Role) string {
+	if column, bound := v.columns[role]; bound {
+		return row.text(column)
+	}
+	return ""
+}
+
+// Unused returns the names of the columns and attributes without a role.
+func (v *View) Unused() (names []string) {
+	for column := len(v.fixed); column < len(v.Columns); column++ {
+		if !v.inUse(column) {
+			names = append(names, v.Columns[column])
+		}
+	}
+	return names
+}
+
+// Faultf reports a fault in a row's value for the role.
+func (v *View) Faultf(row Row, role Role, format string, args ...any) error {
+	field := string(role)
+	if column := v.columns[role]; v.Has(role) && column >= len(v.fixed) && v.Column(role) != field {
+		field += fmt.Sprintf(" (column %.40q)", v.Column(role))
+	}
+	return &shared.InputError{File: v.File, Line: row.Line, Field: field, Cause: fmt.Sprintf(format, args...)}
+}
+
+func (v *View) notef(format string, args ...any) {
+	v.Notes = append(v.Notes, fmt.Sprintf(format, args...))
+}
