@@ -34,8 +34,14 @@ var commands []func() *cobra.Command
 
 func main() {
 	root := &cobra.Command{
-		Use:           "relaynet",
-		Short:         "Exact network design with relays",
+		Use:   "relaynet",
+		Short: "Exact network design with relays",
+		Long: `Buy the cheapest arcs and relays so that every commodity has a route that never runs further than
+the distance limit without passing a relay, and prove that no design is cheaper.`,
+		Example: `  relaynet generate konak --nodes 80 --out network.json
+  relaynet solve network.json --out result.json --report plan.html
+  relaynet verify network.json result.json`,
+		Version:       versionText(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
@@ -44,7 +50,7 @@ func main() {
 	for _, command := range commands {
 		root.AddCommand(command())
 	}
-	err := root.Execute()
+	cmd, err := root.ExecuteC()
 	if err == nil {
 		return
 	}
@@ -52,6 +58,9 @@ func main() {
 		os.Exit(int(code))
 	}
 	fmt.Fprintln(os.Stderr, "relaynet:", err)
+	if !started {
+		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
+	}
 	if _, badInput := errors.AsType[*shared.InputError](err); badInput || !started {
 		os.Exit(exitUsage)
 	}

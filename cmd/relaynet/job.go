@@ -1,0 +1,196 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"relaynet"
+	"relaynet/internal/outfile"
+	"relaynet/internal/report"
+	"relaynet/internal/subtree"
+	"relaynet/shared"
+)
+
+// jobFlags are the flags that solve and coordinator share.
+type jobFlags struct {
+	options            relaynet.Options
+	input              inputFlags
+	log                logFlags
+	profile            profileFlags
+	start, out, report string
+	treeMegabytes      uint32
+	json, quiet        bool
+	// rescued is where a job without a checkpoint has left its state.
+	rescued string
+}
+
+func (f *jobFlags) register(cmd *cobra.Command, logLevel slog.Level) {
+	flags, o := cmd.Flags(), &f.options
+	flags.SortFlags = false
+	flags.Var((*seconds)(&o.TimeLimit), "time-limit", "stop after this long, such as 90s or 2h, counted from this start")
+	flags.Float64Var(&o.Gap, "gap", 0, "stop once the design is within this `FRACTION` of the bound, such as 0.01")
+	flags.Int64Var(&o.NodeLimit, "node-limit", 0, "stop after `N` nodes, counted from this start")
+	flags.StringVar(&o.Checkpoint, "checkpoint", "", "keep the job's state in `FILE`, and resume from it if it exists")
+	flags.StringVar(&f.start, "start", "", "begin from the design in an earlier `RESULT`")
+	flags.StringVarP(&f.out, "out", "o", "", "write the result to `FILE` as JSON")
+	flags.StringVar(&f.report, "report", "", "write a report to `FILE`: .html, .svg, .geojson or .csv")
+	flags.BoolVar(&f.json, "json", false, "print the result as JSON instead of the summary")
+	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no progress")
+	addChoice(cmd, &o.Routing, "routing", "the rule for routes, if not simple or what the model implies",
+		shared.RoutingSimple, shared.RoutingTree)
+	o.Model = shared.ModelLCut
+	addChoice(cmd, &o.Model, "model", "the tuned lcut, or a published model",
+		shared.ModelLCut, shared.ModelLCutDynamic, shared.ModelLCutStatic, shared.ModelLMCF, shared.ModelNodeArc)
+	flags.BoolVar(&o.RootOnly, "root-only", false, "stop at the model's plain LP bound")
+	flags.Uint64Var(&o.Seed, "seed", 0, "vary the heuristics by this `N`")
+	flags.StringSliceVar(&o.Without, "without", nil, "switch techniques off; the `NAMES` are "+strings.Join(subtree.TechniqueNames(), ", "))
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("without", cobra.FixedCompletions(subtree.TechniqueNames(), cobra.ShellCompDirectiveNoFileComp)))
+	flags.Var((*seconds)(&o.Slice), "slice", "how long a worker searches before it hands back its open nodes (default 1.5s)")
+	flags.Uint32Var(&f.treeMegabytes, "tree-mb", 0, "go depth first while the open nodes take over `N` MiB (default 2048)")
+	registerConfig(cmd)
+	f.log.register(cmd, logLevel)
+	f.profile.register(cmd)
+	f.input.register(cmd)
+}
+
+// run is everything around a job: the checks before it, signals and progress during it, and the output after it.
+func (f *jobFlags) run(cmd *cobra.Command, path string, solve func(context.Context, *shared.Instance) (*shared.Result, error)) (err error) {
+	if err := f.checkDestinations(cmd, path); err != nil {
+		return err
+	}
+	stopProfiles, err := f.profile.start()
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if profileErr := stopProfiles(); profileErr != nil {
+			err = profileErr
+		}
+	}()
+	instance, err := f.read(cmd, path)
+	if err != nil {
+		return err
+	}
+	f.options.TreeBytes = int64(f.treeMegabytes) << 20
+	f.options.Rescue = func(path string) { f.rescued = path }
+	f.options.Logger = f.log.logger(cmd, f.quiet)
+	if !f.quiet {
+		f.options.Progress = f.log.progressPrinter(cmd.ErrOrStderr())
+	}
+	ctx, stop := untilSignal(cmd.Context())
+	defer stop()
+	result, err := solve(ctx, instance)
+	if result == nil {
+		return err
+	}
+	if err := errors.Join(err, f.deliver(cmd, instance, result)); err != nil {
+		return errors.New(err.Error()) // with a result at hand, no fault is one of usage
+	}
+	return exitCodeOf(result)
+}
+
+// checkDestinations finds out before a long run that its files can be written, and that none replaces another.
+func (f *jobFlags) checkDestinations(cmd *cobra.Command, instancePath string) error {
+	taken := reportInputs(cmd, instancePath, cmd.Flag(configFlag).Value.String())
+	for _, path := range []string{f.options.Checkpoint, f.out, f.report, f.profile.cpu, f.profile.memory} {
+		if path == "" || (path == "-" && path == f.out) {
+			continue
+		}
+		others := taken
+		if path != f.out { // the result may replace the start, as it is never worse
+			others = append(reportInputs(cmd, f.start), taken...)
+		}
+		if err := outfile.Check(path, others...); err != nil {
+			return err
+		}
+		taken = append(taken, path)
+	}
+	if f.report != "" {
+		_, err := report.FormatOf(f.report)
+		return err
+	}
+	return nil
+}
+
+func (f *jobFlags) read(cmd *cobra.Command, path string) (*shared.Instance, error) {
+	if path == "-" && f.start == "-" {
+		return nil, usageErrorf("only one of INSTANCE and --start can come from standard input")
+	}
+	instance, err := f.input.read(cmd, path)
+	if err == nil && f.report != "" {
+		err = report.CheckInstance(f.report, instance)
+	}
+	if err == nil && f.start != "" {
+		f.options.Start, err = readResult(f.start)
+	}
+	return instance, err
+}
+
+// deliver tries every output, so that one failing does not lose the design.
+func (f *jobFlags) deliver(cmd *cobra.Command, instance *shared.Instance, result *shared.Result) error {
+	text, err := indentedJSON(result)
+	if err != nil {
+		return err
+	}
+	var outErr, printErr, reportErr error
+	if f.out != "" && f.out != "-" {
+		outErr = outfile.Save(f.out, text)
+	}
+	if f.json || f.out == "-" {
+		_, printErr = cmd.OutOrStdout().Write(text)
+	} else {
+		_, printErr = io.WriteString(cmd.OutOrStdout(), summary(instance, result))
+	}
+	if f.report != "" {
+		reportErr = report.WriteFile(f.report, instance, result)
+	}
+	if advice := f.advice(result); advice != "" {
+		f.log.note(cmd.ErrOrStderr(), advice)
+	}
+	return errors.Join(outErr, printErr, reportErr)
+}
+
+// advice says how to go on with a job that has stopped early.
+func (f *jobFlags) advice(result *shared.Result) string {
+	switch {
+	case result.StopReason == shared.StopFinished || f.options.RootOnly:
+		return ""
+	case f.rescued != "":
+		return fmt.Sprintf("There was no --checkpoint, so the job's state was saved in %s. "+
+			"To resume, move that file somewhere safe and name it with --checkpoint.", f.rescued)
+	case f.options.Checkpoint == "":
+		return "The search tree was not kept. Add --checkpoint FILE, and the same command will resume where it stopped."
+	case f.quiet:
+		return ""
+	}
+	return "Run the same command again to resume from " + f.options.Checkpoint + "."
+}
+
+func exitCodeOf(result *shared.Result) error {
+	switch {
+	case result.Objective != nil:
+		return nil
+	case result.Status == shared.StatusInfeasible:
+		return exitCode(exitInfeasible)
+	}
+	return exitCode(exitNoDesign)
+}
+
+// untilSignal returns a context that SIGINT or SIGTERM ends. A further signal kills the process, but only
+// after a pause: supervisors often signal both a process and its group.
+func untilSignal(parent context.Context) (context.Context, context.CancelFunc) {
+	ctx, release := signal.NotifyContext(parent, os.Interrupt, syscall.SIGTERM)
+	ctx, cancel := context.WithCancel(ctx)
+	context.AfterFunc(ctx, func() { time.AfterFunc(2*time.Second, release) })
+	return ctx, cancel
+}

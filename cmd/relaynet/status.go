@@ -1,0 +1,114 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"relaynet/coordinator"
+	"relaynet/internal/broker"
+	"relaynet/internal/inert"
+)
+
+func init() { commands = append(commands, statusCommand) }
+
+// statusContact is how long status tries to reach NATS.
+const statusContact = 3 * time.Second
+
+func statusCommand() *cobra.Command {
+	var server natsFlags
+	var asJSON bool
+	cmd := &cobra.Command{
+		Use:   "status (CHECKPOINT | --nats URL)",
+		Short: "Show the state of a stopped or running job",
+		Long: `Show the job in a checkpoint, which may be in use, or every job that is running on a NATS server.
+With --json a checkpoint gives one object, and a server a list of them.`,
+		Example: "  relaynet status job.db\n  relaynet status --nats nats://127.0.0.1:4222 --json",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			both := len(args) == 1 && cmd.Flags().Changed("nats")
+			if err := applySettings(cmd, args); err != nil {
+				return err
+			}
+			if both || (len(args) == 0 && server.url == "") {
+				return usageErrorf("give either a CHECKPOINT or --nats URL")
+			}
+			if len(args) == 1 {
+				return showStored(cmd.OutOrStdout(), args[0], asJSON)
+			}
+			return showRunning(cmd, &server, asJSON)
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
+	server.register(cmd)
+	registerConfig(cmd)
+	return cmd
+}
+
+func showStored(w io.Writer, path string, asJSON bool) error {
+	job, err := coordinator.Stored(path)
+	if err != nil {
+		return err
+	}
+	return show(w, asJSON, job, describeJob(job))
+}
+
+func showRunning(cmd *cobra.Command, server *natsFlags, asJSON bool) error {
+	ctx, cancel := context.WithTimeout(cmd.Context(), statusContact)
+	defer cancel()
+	conn, err := broker.Connect(ctx, server.url, server.access, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	defer conn.Close()
+	jobs, err := coordinator.Running(cmd.Context(), conn)
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(jobs, func(a, b coordinator.Progress) int { return strings.Compare(a.Name, b.Name) })
+	var texts []string
+	for _, job := range jobs {
+		texts = append(texts, describeJob(job))
+	}
+	if len(jobs) == 0 {
+		texts = []string{"No job is running on this server.\n"}
+	}
+	return show(cmd.OutOrStdout(), asJSON, jobs, strings.Join(texts, "\n"))
+}
+
+func show[T any](w io.Writer, asJSON bool, value T, text string) (err error) {
+	output := []byte(text)
+	if asJSON {
+		if output, err = indentedJSON(value); err != nil {
+			return err
+		}
+	}
+	_, err = w.Write(output)
+	return err
+}
+
+func describeJob(job coordinator.Progress) string {
+	state := "finished"
+	if job.Running {
+		state = fmt.Sprintf("running with %s (%d idle), %d queued", counted(job.Workers, "worker"), job.IdleWorkers, job.QueuedTasks)
+	} else if job.OpenNodes > 0 {
+		state = "stopped; it can be resumed"
+	}
+	return fmt.Sprintf(`job        %s (model %s, %s routing)
+state      %s
+status     %s
+incumbent  %s
+bound      %s
+gap        %s
+nodes      %d searched, %d open
+time       %.1f s over all starts
+`, inert.Visible(job.Name), inert.Visible(string(job.Model)), inert.Visible(string(job.Routing)), state,
+		inert.Visible(string(job.Status)), orDash(job.Objective), job.Bound, percent(job.Gap),
+		job.Stats.Nodes, job.OpenNodes, job.Stats.Seconds)
+}

@@ -1,0 +1,118 @@
+package coordinator
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"time"
+
+	"relaynet/internal/checkpoint"
+	"relaynet/shared"
+)
+
+const (
+	// knowledgeSpacing keeps the cut pool, which is stored whole, from slowing the commits of short slices.
+	knowledgeSpacing = time.Second
+	// worthRescue is the least work that a job without a checkpoint leaves in a file when it stops early.
+	worthRescue = time.Minute
+)
+
+// commit is the job as the store has it. Only this is reported, so that no crash takes back what was said.
+type commit struct {
+	state   checkpoint.State
+	open    int
+	workers int
+}
+
+// scope is how much a commit writes.
+type scope uint8
+
+const (
+	treeOnly scope = iota
+	everything
+	// rescue writes everything even to a scratch store that would rather stay in memory.
+	rescue
+)
+
+func (r *run) snapshot() commit {
+	r.state.Seconds = r.seconds()
+	return commit{state: r.state, open: r.openNodes(), workers: len(r.knowledge.workers)}
+}
+
+// commitChanges stores changes as they come. All that arrive during one write share the next, and nobody
+// waits for a write but the acknowledgements of reports.
+func (r *run) commitChanges(ctx context.Context) {
+	var knowledgeDue <-chan time.Time
+	var knowledgeSaved time.Time
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-r.toCommit:
+		case <-knowledgeDue:
+		}
+		if wait := knowledgeSpacing - time.Since(knowledgeSaved); wait > 0 {
+			knowledgeDue = time.After(wait)
+			r.commit(treeOnly)
+		} else {
+			knowledgeDue, knowledgeSaved = nil, time.Now()
+			r.commit(everything)
+		}
+	}
+}
+
+// commit is called without the lock, by one goroutine at a time.
+func (r *run) commit(scope scope) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	next, waiting := r.snapshot(), r.nextCommit
+	r.nextCommit = make(chan struct{})
+	defer close(waiting)
+	if r.storageBroken {
+		return
+	}
+	if r.store.Due() || scope == rescue {
+		if err := r.write(next, scope); err != nil {
+			r.storageBroken = true
+			r.fail(fmt.Errorf("%w: %w", ErrStorage, err))
+			return
+		}
+	}
+	if costOf(next.state.Incumbent) < costOf(r.committed.state.Incumbent) {
+		r.improved.raise()
+	}
+	r.committed = next
+}
+
+// write lets go of the lock while the disk works.
+func (r *run) write(next commit, scope scope) (err error) {
+	if next.state.Progress, err = json.Marshal(r.progress(next)); err != nil {
+		return err
+	}
+	var knowledge *checkpoint.Knowledge
+	if scope != treeOnly {
+		knowledge = r.knowledge.save()
+	}
+	batch := r.store.Seal(&next.state, knowledge)
+	r.mu.Unlock()
+	defer r.mu.Lock()
+	return r.store.Write(batch)
+}
+
+// closeStore makes the last commit, once nothing else runs.
+func (r *run) closeStore() {
+	r.commit(everything)
+	unfinished := r.openNodes() > 0 && r.reason != shared.StopRootOnly
+	if r.Checkpoint == "" && r.Rescue != nil && unfinished && !r.storageBroken && time.Since(r.started) >= worthRescue {
+		failure := r.failure
+		if r.commit(rescue); r.storageBroken {
+			r.Logger.Warn("the job's state could not be kept", "error", r.failure)
+			r.failure = failure // nobody asked for a checkpoint
+		} else {
+			defer r.Rescue(r.store.Keep())
+		}
+	}
+	if err := r.store.Close(); err != nil {
+		r.Logger.Warn("closing the checkpoint failed", "error", err)
+	}
+}

@@ -1,0 +1,121 @@
+// Package coordinator runs one job: it owns the open tree and its checkpoint, leases subtrees to workers
+// over NATS, and decides when the job is over. Programs use it through package relaynet.
+package coordinator
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"relaynet/internal/network"
+	"relaynet/internal/protocol"
+	"relaynet/internal/subtree"
+	"relaynet/shared"
+)
+
+// The failures that a caller can act on.
+var (
+	ErrStorage    = errors.New("the search tree cannot be stored")
+	ErrTaskFailed = errors.New("a task fails on every worker")
+)
+
+// gracePeriod is how long a stopping job waits for the running slices to come back.
+const gracePeriod = 700 * time.Millisecond
+
+// Job is a problem with its limits. The fields mean what those of relaynet.Options do.
+type Job struct {
+	Network  *network.Network
+	Settings subtree.Settings
+	// Start must have passed the checker.
+	Start      *network.Design
+	TimeLimit  time.Duration
+	Gap        float64
+	NodeLimit  int64
+	Checkpoint string
+	Rescue     func(path string)
+	Lease      time.Duration
+	Slice      time.Duration
+	TreeBytes  int64
+	Progress   func(Progress)
+	Logger     *slog.Logger
+}
+
+// Run works on the job until it is solved, reaches a limit or ctx ends. After a failure on the way it returns
+// the best result so far together with the error.
+func Run(ctx context.Context, conn *nats.Conn, job Job) (*shared.Result, error) {
+	courier, err := protocol.NewCourier(conn)
+	if err != nil {
+		return nil, err
+	}
+	r, err := openRun(job, courier)
+	if err != nil {
+		return nil, err
+	}
+	r.search(ctx)
+	r.closeStore()
+	r.tell()
+	return r.result(ctx), r.failure
+}
+
+// search serves the workers until the run has ended and left NATS.
+func (r *run) search(ctx context.Context) {
+	if r.locked(r.advance); r.reason != "" {
+		return
+	}
+	// The helpers outlive ctx, because a stopping run still collects its slices.
+	serving, stopServing := context.WithCancel(context.WithoutCancel(ctx))
+	var helpers sync.WaitGroup
+	closeDesks, err := r.openDesks(serving, &helpers)
+	if err != nil {
+		r.locked(func() { r.fail(err) })
+	}
+	for _, helper := range []func(context.Context){r.keepQueue, r.announce, r.commitChanges} {
+		helpers.Go(func() { helper(serving) })
+	}
+	r.supervise(ctx)
+	r.locked(func() { r.phase = protocol.Over })
+	closeDesks()
+	stopServing()
+	helpers.Wait()
+	r.leave(context.WithoutCancel(ctx))
+}
+
+// supervise keeps the run's clocks, and returns when the run has stopped and has its slices back.
+func (r *run) supervise(ctx context.Context) {
+	if r.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, r.started.Add(r.TimeLimit))
+		defer cancel()
+	}
+	beats, seconds := time.NewTicker(r.beat()), time.NewTicker(time.Second)
+	defer beats.Stop()
+	defer seconds.Stop()
+	var grace <-chan time.Time
+	for done, stopping := ctx.Done(), r.stopping; ; {
+		select {
+		case <-done:
+			done = nil
+			reason := shared.StopInterrupted
+			if errors.Is(ctx.Err(), context.DeadlineExceeded) {
+				reason = shared.StopTimeLimit
+			}
+			r.locked(func() { r.stop(reason) })
+		case <-stopping:
+			stopping, grace = nil, time.After(gracePeriod)
+		case <-grace:
+			return
+		case <-r.settled:
+			return
+		case <-beats.C:
+			r.locked(r.tick)
+		case <-seconds.C:
+			r.tell()
+		case <-r.improved:
+			r.tell()
+		}
+	}
+}

@@ -1,0 +1,125 @@
+package coordinator
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"relaynet/cuts"
+	"relaynet/internal/checkpoint"
+	"relaynet/internal/network"
+	"relaynet/internal/protocol"
+	"relaynet/internal/subtree"
+)
+
+const (
+	poolCapacity = 4000
+	// cutRounds is how long a cut stays without any slice finding it useful. A round is one task a thread.
+	cutRounds = 200
+	// sampleSpacing thins the history of the bound, so that its length grows with the logarithm of the time.
+	sampleSpacing = 1.02
+)
+
+// knowledge is what a job has learned beside its tree and incumbent.
+type knowledge struct {
+	pool *cuts.Pool
+	// branching is sorted by element, and replaced rather than changed, as grants and commits hold on to it.
+	branching        []subtree.PseudoCost
+	branchingVersion int64
+	tasksInRound     int
+	workers          map[string]bool
+	history          []checkpoint.Sample
+}
+
+func newKnowledge() *knowledge {
+	return &knowledge{pool: cuts.NewPool(poolCapacity), workers: make(map[string]bool)}
+}
+
+func validateKnowledge(net *network.Network, shared []subtree.Cut, branching []subtree.PseudoCost) error {
+	for _, cut := range shared {
+		if err := cut.Validate(net); err != nil {
+			return err
+		}
+	}
+	for i := range branching {
+		if err := branching[i].Validate(net); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// learn takes in a report, and returns the number of its cuts that are new.
+func (k *knowledge) learn(report *protocol.Report, threads int) (fresh int64) {
+	k.workers[fmt.Sprintf("%s/%d", report.Hold.Worker, report.Hold.Thread)] = true
+	k.addBranching(report.Outcome.Branching)
+	for _, cut := range report.Cuts {
+		if k.pool.Add(cut) {
+			fresh++
+		}
+	}
+	if k.tasksInRound++; k.tasksInRound >= threads {
+		k.tasksInRound = 0
+		k.pool.Age(cutRounds)
+	}
+	return fresh
+}
+
+func (k *knowledge) addBranching(observed []subtree.PseudoCost) {
+	if len(observed) == 0 {
+		return
+	}
+	merged := slices.Clone(k.branching)
+	for _, cost := range observed {
+		at, found := slices.BinarySearchFunc(merged, cost.Element, func(p subtree.PseudoCost, e network.ElementID) int {
+			return cmp.Compare(p.Element, e)
+		})
+		if found {
+			merged[at].Add(cost)
+		} else {
+			merged = slices.Insert(merged, at, cost)
+		}
+	}
+	k.branching = merged
+	k.branchingVersion++
+}
+
+// passOn adds to a grant what the thread does not have yet: for a newcomer, everything.
+func (k *knowledge) passOn(known protocol.Knowledge, grant *protocol.Grant) {
+	grant.Cuts = slices.Collect(k.pool.Since(known.Cuts))
+	if known.Branching != k.branchingVersion {
+		grant.Branching = k.branching
+	}
+	grant.Known = protocol.Knowledge{Cuts: k.pool.Arrivals(), Branching: k.branchingVersion}
+}
+
+// record appends a sample. It replaces the last one if that only moved the bound, and did so a moment after
+// the one before.
+func (k *knowledge) record(sample checkpoint.Sample) {
+	if n := len(k.history); n >= 2 {
+		last, before := k.history[n-1], k.history[n-2]
+		if last.Cutoff == before.Cutoff && last.Seconds < before.Seconds*sampleSpacing {
+			k.history = k.history[:n-1]
+		}
+	}
+	k.history = append(k.history, sample)
+}
+
+func (k *knowledge) save() *checkpoint.Knowledge {
+	return &checkpoint.Knowledge{
+		Cuts: slices.Collect(k.pool.All()), Branching: k.branching,
+		Workers: slices.Sorted(maps.Keys(k.workers)), History: slices.Clone(k.history),
+	}
+}
+
+func (k *knowledge) restore(saved *checkpoint.Knowledge) {
+	for _, cut := range saved.Cuts {
+		k.pool.Add(cut)
+	}
+	k.addBranching(saved.Branching)
+	for _, name := range saved.Workers {
+		k.workers[name] = true
+	}
+	k.history = saved.History
+}

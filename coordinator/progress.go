@@ -1,0 +1,114 @@
+package coordinator
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/nats-io/nats.go"
+
+	"relaynet/internal/checkpoint"
+	"relaynet/internal/protocol"
+	"relaynet/shared"
+)
+
+// Progress is the state of a job. Its design, bound and counts are stored before they appear here.
+type Progress struct {
+	// Name is the instance's.
+	Name    string         `json:"name"`
+	Routing shared.Routing `json:"routing"`
+	Model   shared.Model   `json:"model"`
+	Running bool           `json:"running"`
+	Status  shared.Status  `json:"status"`
+	// Objective and Gap are nil before the first design.
+	Objective *shared.Decimal `json:"objective"`
+	// Bound never falls, not even across a resume.
+	Bound     shared.Decimal `json:"bound"`
+	Gap       *float64       `json:"gap"`
+	OpenNodes int            `json:"open_nodes"`
+	// QueuedTasks counts the subtrees that are published and wait for a worker.
+	QueuedTasks int `json:"queued_tasks"`
+	// Workers counts the threads that serve the job now, and IdleWorkers those of them without a subtree.
+	Workers     int          `json:"workers"`
+	IdleWorkers int          `json:"idle_workers"`
+	Stats       shared.Stats `json:"stats"`
+}
+
+// progress describes a commit, and the fleet as it is now.
+func (r *run) progress(c commit) Progress {
+	p := Progress{
+		Name: r.Network.Instance.Name, Routing: r.Network.Routing, Model: r.Settings.Model,
+		Running: r.phase == protocol.Running, Status: shared.StatusUnknown,
+		Bound: r.Network.Amount(c.state.Bound), OpenNodes: c.open, Workers: r.threads(),
+		QueuedTasks: r.countTasks(func(t *task) bool { return t.isSubtree() && !t.held() }),
+		Stats: shared.Stats{
+			Seconds: r.seconds(), RootBound: r.Network.FractionalAmount(c.state.RootBound),
+			Nodes: c.state.Nodes, LPSolves: c.state.LPSolves, Tasks: c.state.Tasks, Workers: c.workers,
+			CutsShared: c.state.CutsShared, CutsImported: c.state.CutsImported, ResumedNodes: r.resumed.Nodes,
+		},
+	}
+	p.IdleWorkers = max(p.Workers-r.countTasks(func(t *task) bool { return t.isSubtree() && t.held() }), 0)
+	design := c.state.Incumbent
+	if design == nil {
+		if c.open == 0 {
+			p.Status = shared.StatusInfeasible
+		}
+		return p
+	}
+	p.Status, p.Objective, p.Gap = shared.StatusFeasible, new(r.Network.Amount(design.Cost)), new(gap(design.Cost, c.state.Bound))
+	if c.state.Bound >= design.Cost {
+		p.Status = shared.StatusOptimal
+	}
+	// A root that is pruned has a bound on cheaper designs only, which may exceed the optimum.
+	if p.Stats.RootBound.Cmp(*p.Objective) > 0 {
+		p.Stats.RootBound = *p.Objective
+	}
+	return p
+}
+
+func (r *run) currentProgress() Progress {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.progress(r.committed)
+}
+
+// tell calls the job's Progress function, without the lock.
+func (r *run) tell() {
+	if r.Progress != nil {
+		r.Progress(r.currentProgress())
+	}
+}
+
+// Stored returns the progress in a checkpoint, which may be in use.
+func Stored(path string) (Progress, error) {
+	var p Progress
+	state, inUse, err := checkpoint.Peek(path)
+	if err != nil {
+		return p, err
+	}
+	if err := json.Unmarshal(state.Progress, &p); err != nil {
+		return p, fmt.Errorf("%s: %w", path, err)
+	}
+	if p.Running = inUse; !inUse {
+		p.QueuedTasks, p.Workers, p.IdleWorkers = 0, 0, 0
+	}
+	return p, nil
+}
+
+// Running returns the progress of the jobs on a NATS server whose coordinators answer within a second.
+func Running(ctx context.Context, conn *nats.Conn) ([]Progress, error) {
+	courier, err := protocol.NewCourier(conn)
+	if err != nil {
+		return nil, err
+	}
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	answers, err := protocol.Poll[protocol.Document](ctx, courier, protocol.StatusSubject)
+	jobs := make([]Progress, len(answers))
+	for i, answer := range answers {
+		err = errors.Join(err, json.Unmarshal(answer.JSON, &jobs[i]))
+	}
+	return jobs, err
+}

@@ -1,0 +1,159 @@
+package coordinator
+
+import (
+	"crypto/sha256"
+	"sync"
+	"time"
+
+	"github.com/google/uuid"
+
+	"relaynet/internal/checkpoint"
+	"relaynet/internal/network"
+	"relaynet/internal/protocol"
+	"relaynet/shared"
+)
+
+// run is one start of a job. Requests from workers change it under mu and then call advance, which does no
+// I/O but reading nodes: publishing and writing are left to goroutines that it wakes.
+type run struct {
+	Job
+	id      uuid.UUID
+	started time.Time
+	courier *protocol.Courier
+	store   *checkpoint.Store
+	// resumed is the state at the beginning of this start.
+	resumed checkpoint.State
+	// ceiling is the cost of buying everything.
+	ceiling     network.Cost
+	fingerprint [sha256.Size]byte
+
+	toAnnounce, toCommit, improved, settled signal
+	stopping                                chan struct{}
+
+	mu        sync.Mutex
+	state     checkpoint.State
+	knowledge *knowledge
+	tree      *tree
+	tasks     map[uuid.UUID]*task
+	workers   map[string]*worker
+	phase     protocol.Phase
+	reason    shared.StopReason
+	failure   error
+	rootDone  bool
+	hungry    bool
+
+	generation    uint32
+	serial        uint64
+	beaconDue     bool
+	announced     network.Cost // the cutoff of the last broadcast
+	ticketsDue    []*task
+	committed     commit
+	nextCommit    chan struct{} // closed when the changes so far are stored
+	storageBroken bool
+}
+
+// signal wakes one goroutine. Signals that arrive while it is busy count as one.
+type signal chan struct{}
+
+func newSignal() signal { return make(signal, 1) }
+
+func (s signal) raise() {
+	select {
+	case s <- struct{}{}:
+	default:
+	}
+}
+
+func (r *run) locked(change func()) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	change()
+}
+
+func (r *run) beat() time.Duration { return r.Lease / protocol.BeatsPerLease }
+
+func (r *run) seconds() float64 { return r.resumed.Seconds + time.Since(r.started).Seconds() }
+
+// cutoff is the cost that a design must beat.
+func (r *run) cutoff() network.Cost { return costOf(r.state.Incumbent) }
+
+func costOf(design *network.Design) network.Cost {
+	if design == nil {
+		return network.Infinite
+	}
+	return design.Cost
+}
+
+// advance draws the consequences of any change: a new bound, the end of the run, or more tasks.
+func (r *run) advance() {
+	r.raiseBound()
+	if reason := r.reasonToStop(); reason != "" {
+		r.stop(reason)
+	}
+	if r.phase == protocol.Running {
+		r.schedule()
+	} else if r.openNodes() == 0 || !r.anyTask((*task).held) {
+		r.settled.raise()
+	}
+}
+
+// raiseBound updates the job's bound. Any design either costs at least the cutoff or lies under an open node,
+// so the least of the cutoff and the open nodes' bounds is valid; and so is each earlier value.
+func (r *run) raiseBound() {
+	bound := min(r.cutoff(), r.tree.bound())
+	for _, t := range r.tasks {
+		if t.node != nil {
+			bound = min(bound, t.bound)
+		}
+	}
+	if bound != network.Infinite && min(bound, r.ceiling) > r.state.Bound {
+		r.state.Bound = min(bound, r.ceiling)
+		r.recordSample()
+	}
+}
+
+// recordSample notes a change of the incumbent or the bound.
+func (r *run) recordSample() {
+	r.knowledge.record(checkpoint.Sample{Seconds: r.seconds(), Cutoff: r.cutoff(), Bound: r.state.Bound})
+	r.toCommit.raise()
+}
+
+func (r *run) reasonToStop() shared.StopReason {
+	switch {
+	case r.Settings.RootOnly && r.rootDone:
+		return shared.StopRootOnly
+	case r.openNodes() == 0:
+		return shared.StopFinished
+	case r.NodeLimit > 0 && r.state.Nodes-r.resumed.Nodes >= r.NodeLimit:
+		return shared.StopNodeLimit
+	case r.Gap > 0 && r.state.Incumbent != nil && gap(r.cutoff(), r.state.Bound) <= r.Gap:
+		return shared.StopGapLimit
+	}
+	return ""
+}
+
+func gap(cost, bound network.Cost) float64 {
+	if bound >= cost {
+		return 0
+	}
+	return float64(cost-bound) / float64(cost)
+}
+
+// stop recalls all slices. The first reason stands.
+func (r *run) stop(reason shared.StopReason) {
+	if r.phase != protocol.Running {
+		return
+	}
+	r.reason, r.phase = reason, protocol.Stopping
+	close(r.stopping)
+	r.broadcast()
+	r.advance()
+}
+
+// fail stops the run with an error. The first error stands.
+func (r *run) fail(err error) {
+	if r.failure == nil {
+		r.failure = err
+	}
+	r.stop(shared.StopError)
+}

@@ -1,0 +1,111 @@
+package coordinator
+
+import (
+	"cmp"
+	"container/heap"
+	"slices"
+
+	"relaynet/internal/checkpoint"
+	"relaynet/internal/network"
+	"relaynet/internal/subtree"
+)
+
+// openNode is what stays in memory of a stored node.
+type openNode struct {
+	id    checkpoint.NodeID
+	bound network.Cost
+	depth int
+	size  int64
+	place [2]int // in each of the tree's heaps
+}
+
+func summarize(id checkpoint.NodeID, node *subtree.Node) *openNode {
+	return &openNode{id: id, bound: node.Bound, depth: len(node.Decisions), size: int64(checkpoint.Size(node))}
+}
+
+// tree orders the open nodes that no task holds. It yields the best bound first, which searches the fewest
+// nodes, but the deepest first while it is over its budget, which closes subtrees and so shrinks it.
+type tree struct {
+	best, deepest nodeHeap
+	bytes, budget int64
+}
+
+func newTree(budget int64) *tree {
+	// The id breaks ties, so the order does not depend on the heaps' history.
+	return &tree{
+		budget: budget,
+		best: nodeHeap{slot: 0, order: func(a, b *openNode) int {
+			return cmp.Or(cmp.Compare(a.bound, b.bound), cmp.Compare(b.depth, a.depth), cmp.Compare(a.id, b.id))
+		}},
+		deepest: nodeHeap{slot: 1, order: func(a, b *openNode) int {
+			return cmp.Or(cmp.Compare(b.depth, a.depth), cmp.Compare(a.bound, b.bound), cmp.Compare(a.id, b.id))
+		}},
+	}
+}
+
+func (t *tree) len() int { return t.best.Len() }
+
+// bound returns the least bound of the nodes.
+func (t *tree) bound() network.Cost {
+	if t.len() == 0 {
+		return network.Infinite
+	}
+	return t.best.nodes[0].bound
+}
+
+func (t *tree) push(node *openNode) {
+	heap.Push(&t.best, node)
+	heap.Push(&t.deepest, node)
+	t.bytes += node.size
+}
+
+func (t *tree) pop() *openNode {
+	node := t.best.nodes[0]
+	if t.bytes > t.budget {
+		node = t.deepest.nodes[0]
+	}
+	t.remove(node)
+	return node
+}
+
+func (t *tree) remove(node *openNode) {
+	heap.Remove(&t.best, node.place[t.best.slot])
+	heap.Remove(&t.deepest, node.place[t.deepest.slot])
+	t.bytes -= node.size
+}
+
+// prune removes and returns the nodes that cannot hold a design cheaper than the cutoff.
+func (t *tree) prune(cutoff network.Cost) []*openNode {
+	pruned := slices.DeleteFunc(slices.Clone(t.best.nodes), func(node *openNode) bool { return node.bound < cutoff })
+	for _, node := range pruned {
+		t.remove(node)
+	}
+	return pruned
+}
+
+// nodeHeap implements heap.Interface, and keeps each node's place in it up to date.
+type nodeHeap struct {
+	nodes []*openNode
+	slot  int
+	order func(a, b *openNode) int
+}
+
+func (h *nodeHeap) Len() int           { return len(h.nodes) }
+func (h *nodeHeap) Less(i, j int) bool { return h.order(h.nodes[i], h.nodes[j]) < 0 }
+
+func (h *nodeHeap) Swap(i, j int) {
+	h.nodes[i], h.nodes[j] = h.nodes[j], h.nodes[i]
+	h.nodes[i].place[h.slot], h.nodes[j].place[h.slot] = i, j
+}
+
+func (h *nodeHeap) Push(x any) {
+	node := x.(*openNode)
+	node.place[h.slot], h.nodes = len(h.nodes), append(h.nodes, node)
+}
+
+func (h *nodeHeap) Pop() any {
+	last := len(h.nodes) - 1
+	node := h.nodes[last]
+	h.nodes[last], h.nodes = nil, h.nodes[:last]
+	return node
+}

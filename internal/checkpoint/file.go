@@ -1,0 +1,98 @@
+package checkpoint
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"go.etcd.io/bbolt"
+	"golang.org/x/sys/unix"
+)
+
+// file is an open, locked database.
+type file struct {
+	db     *bbolt.DB
+	handle *os.File
+}
+
+var errLocked = errors.New("the checkpoint is locked: another run is using it")
+
+// lock takes the lock that bbolt would take, but without waiting, and before bbolt reads anything.
+func lock(handle *os.File, how int) error {
+	err := unix.Flock(int(handle.Fd()), how|unix.LOCK_NB)
+	if errors.Is(err, unix.EWOULDBLOCK) {
+		return errLocked
+	}
+	return err
+}
+
+// attach hands an open file over to bbolt, which closes it, also on failure.
+func attach(handle *os.File, options bbolt.Options) (*file, error) {
+	options.OpenFile = func(string, int, os.FileMode) (*os.File, error) { return handle, nil }
+	options.FreelistType, options.NoStatistics = bbolt.FreelistMapType, true
+	db, err := bbolt.Open(handle.Name(), 0, &options)
+	return &file{db: db, handle: handle}, err
+}
+
+// create makes a database with its first batch: a scratch one if path is empty. A checkpoint gets its name
+// only once it is complete, so that no moment of death leaves one that cannot be resumed.
+func create(path string, identity Identity, first Batch) (*file, error) {
+	dir, pattern, scratch := "", "relaynet-*.checkpoint", path == ""
+	if !scratch {
+		dir, pattern = filepath.Dir(path), ".relaynet-*.new"
+	}
+	handle, err := os.CreateTemp(dir, pattern)
+	if err != nil {
+		return nil, err
+	}
+	f, err := attach(handle, bbolt.Options{NoSync: scratch, NoGrowSync: scratch})
+	if err != nil {
+		return nil, errors.Join(err, os.Remove(handle.Name()))
+	}
+	err = f.db.Update(func(tx *bbolt.Tx) error {
+		if err := initialize(tx, identity); err != nil {
+			return err
+		}
+		return first.apply(tx)
+	})
+	if err == nil && !scratch {
+		err = publish(handle.Name(), path)
+	}
+	if err != nil {
+		return nil, errors.Join(err, f.db.Close(), os.Remove(handle.Name()))
+	}
+	return f, nil
+}
+
+func initialize(tx *bbolt.Tx, identity Identity) error {
+	job, err := tx.CreateBucket([]byte(jobBucket))
+	if err != nil {
+		return err
+	}
+	_, err = tx.CreateBucket([]byte(nodeBucket))
+	return errors.Join(err, put(job, []byte(identityKey), &identity), put(job, []byte(knowledgeKey), &Knowledge{}))
+}
+
+// publish renames a file without replacing one that another run has made meanwhile.
+func publish(from, to string) error {
+	err := os.Link(from, to)
+	switch {
+	case errors.Is(err, fs.ErrExist):
+		return errLocked
+	case err != nil: // a file system without hard links
+		err = os.Rename(from, to)
+	default:
+		err = os.Remove(from)
+	}
+	if dir, openErr := os.Open(filepath.Dir(to)); openErr == nil {
+		_ = errors.Join(dir.Sync(), dir.Close()) // not every file system can sync a directory
+	}
+	return err
+}
+
+// close first cuts off the room that bbolt has reserved, so that any later truncation shows.
+func (f *file) close() error {
+	err := f.db.View(func(tx *bbolt.Tx) error { return f.handle.Truncate(tx.Size()) })
+	return errors.Join(err, f.db.Close())
+}

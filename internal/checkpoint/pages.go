@@ -1,0 +1,212 @@
+package checkpoint
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"os"
+	"slices"
+)
+
+// bbolt trusts its file: a short one raises SIGBUS, and a damaged page can make it loop or overwrite live
+// data. So the page structure is checked here first, with plain reads. These are the sizes and marks of
+// bbolt's file format, version 2.
+const (
+	boltMagic     = 0xED0CDAED
+	pageHeader    = 16
+	elementSize   = 16
+	bucketHeader  = 16
+	metaEnd       = pageHeader + 64
+	branchPage    = 0x01
+	leafPage      = 0x02
+	freelistPage  = 0x10
+	bucketElement = 0x01
+	longFreelist  = 0xFFFF
+)
+
+var (
+	u16 = binary.NativeEndian.Uint16
+	u32 = binary.NativeEndian.Uint32
+	u64 = binary.NativeEndian.Uint64
+)
+
+var errForeign = errors.New("the file is not a relaynet checkpoint")
+
+func damaged(cause error) error { return fmt.Errorf("the checkpoint is damaged: %w", cause) }
+
+// pages reads the latest transaction of a bbolt file.
+type pages struct {
+	handle         *os.File
+	pageSize       uint64
+	root, freelist uint64
+	seen           []bool // by page
+	// only, if set, is the one bucket to enter; records then collects what it holds.
+	only    string
+	records map[string][]byte
+}
+
+func readPages(handle *os.File) (*pages, error) {
+	info, err := handle.Stat()
+	if err != nil {
+		return nil, err
+	}
+	size := uint64(info.Size())
+	if size == 0 {
+		return nil, errors.New("the checkpoint is empty, as if truncated; delete it to start afresh")
+	}
+	first, second := make([]byte, metaEnd), make([]byte, metaEnd)
+	if _, _ = handle.ReadAt(first, 0); u32(first[pageHeader:]) != boltMagic {
+		return nil, errForeign
+	}
+	pageSize := uint64(u32(first[pageHeader+8:]))
+	if size < metaEnd || (intactMeta(first) && size < 2*pageSize) {
+		return nil, fmt.Errorf("the checkpoint is truncated: it has only %d bytes", size)
+	}
+	// bbolt would fall back on the older header, and with it on a lower bound than has been reported.
+	if _, _ = handle.ReadAt(second, int64(pageSize)); !intactMeta(first) || !intactMeta(second) || pageSize < metaEnd {
+		return nil, damaged(errors.New("a header fails its checksum"))
+	}
+	meta := first[pageHeader:]
+	if u64(second[pageHeader+48:]) > u64(meta[48:]) {
+		meta = second[pageHeader:]
+	}
+	count := u64(meta[40:])
+	if count > size/pageSize {
+		return nil, fmt.Errorf("the checkpoint is truncated: it has %d of %d bytes", size, count*pageSize)
+	}
+	p := &pages{handle: handle, pageSize: pageSize, root: u64(meta[16:]), freelist: u64(meta[32:]), seen: make([]bool, count)}
+	return p, errors.Join(p.mark(0), p.mark(1))
+}
+
+func intactMeta(page []byte) bool {
+	hash := fnv.New64a()
+	hash.Write(page[pageHeader : metaEnd-8])
+	return hash.Sum64() == u64(page[metaEnd-8:])
+}
+
+// verify checks that every page is either in the tree or free, exactly once.
+func (p *pages) verify() error {
+	if err := p.walk(p.root); err != nil {
+		return err
+	}
+	page, err := p.read(p.freelist)
+	if err != nil {
+		return err
+	}
+	ids, count := page[pageHeader:], uint64(u16(page[10:]))
+	if count == longFreelist {
+		ids, count = ids[8:], u64(ids)
+	}
+	if u16(page[8:]) != freelistPage || count > uint64(len(ids))/8 {
+		return errors.New("the list of free pages is broken")
+	}
+	for i := range count {
+		if err := p.mark(u64(ids[8*i:])); err != nil {
+			return err
+		}
+	}
+	if lost := slices.Index(p.seen, false); lost >= 0 {
+		return fmt.Errorf("page %d is lost", lost)
+	}
+	return nil
+}
+
+func (p *pages) mark(id uint64) error {
+	if id >= uint64(len(p.seen)) || p.seen[id] {
+		return fmt.Errorf("page %d is out of range or used twice", id)
+	}
+	p.seen[id] = true
+	return nil
+}
+
+// read returns a page with its overflow.
+func (p *pages) read(id uint64) ([]byte, error) {
+	header := make([]byte, pageHeader)
+	if _, err := p.handle.ReadAt(header, int64(id*p.pageSize)); err != nil || u64(header) != id {
+		return nil, fmt.Errorf("page %d is not in its place", id)
+	}
+	length := 1 + uint64(u32(header[12:]))
+	for i := range length {
+		if err := p.mark(id + i); err != nil {
+			return nil, err
+		}
+	}
+	page := make([]byte, length*p.pageSize)
+	_, err := p.handle.ReadAt(page, int64(id*p.pageSize))
+	return page, err
+}
+
+func (p *pages) walk(id uint64) error {
+	page, err := p.read(id)
+	if err != nil {
+		return err
+	}
+	return p.walkElements(page)
+}
+
+var errPage = errors.New("a page's table of contents is broken")
+
+func (p *pages) walkElements(page []byte) error {
+	if len(page) < pageHeader {
+		return errPage
+	}
+	kind, count := u16(page[8:]), int(u16(page[10:]))
+	if (kind != leafPage && (kind != branchPage || count == 0)) || pageHeader+count*elementSize > len(page) {
+		return errPage
+	}
+	for i := range count {
+		element := page[pageHeader+i*elementSize:]
+		var err error
+		switch {
+		case kind == leafPage:
+			err = p.walkLeaf(element)
+		case u32(element[4:]) == 0 || uint64(u32(element))+uint64(u32(element[4:])) > uint64(len(element)):
+			err = errPage
+		default:
+			err = p.walk(u64(element[8:]))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// walkLeaf takes the rest of a page from one of its elements on.
+func (p *pages) walkLeaf(element []byte) error {
+	keyAt := uint64(u32(element[4:]))
+	valueAt := keyAt + uint64(u32(element[8:]))
+	end := valueAt + uint64(u32(element[12:]))
+	if keyAt == valueAt || end > uint64(len(element)) || u32(element) > bucketElement {
+		return errPage
+	}
+	key, value := element[keyAt:valueAt], element[valueAt:end]
+	switch {
+	case u32(element) != bucketElement:
+		if p.records != nil {
+			p.records[string(key)] = value
+		}
+		return nil
+	case p.only != "" && string(key) != p.only:
+		return nil
+	case len(value) < bucketHeader:
+		return errPage
+	case u64(value) == 0: // a small bucket lies inside its parent's value
+		return p.walkElements(value[bucketHeader:])
+	}
+	return p.walk(u64(value))
+}
+
+// jobRecords returns the job bucket's records without touching the nodes or taking a lock.
+func jobRecords(handle *os.File) (map[string][]byte, error) {
+	p, err := readPages(handle)
+	if err != nil {
+		return nil, err
+	}
+	p.only, p.records = jobBucket, make(map[string][]byte)
+	if err := p.walk(p.root); err != nil {
+		return nil, damaged(err)
+	}
+	return p.records, nil
+}

@@ -1,0 +1,152 @@
+package relaynet
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"time"
+
+	"relaynet/coordinator"
+	"relaynet/internal/check"
+	"relaynet/internal/network"
+	"relaynet/internal/protocol"
+	"relaynet/internal/subtree"
+	"relaynet/shared"
+)
+
+// Options are the choices for one run. The zero value solves to optimality on all cores.
+type Options struct {
+	// Model defaults to shared.ModelLCut, the tuned path.
+	Model shared.Model
+	// Routing defaults to tree for the models lcut-d and lcut-s, and to simple for the others. Only lcut solves
+	// both rules; the others refuse the second one unless each source has one target, when the two agree.
+	Routing shared.Routing
+	// Workers is the number of searching threads. It defaults to one a core.
+	Workers int
+	// Seed varies the heuristics. With one worker and no time or gap limit, equal options give equal results.
+	Seed uint64
+
+	// TimeLimit and NodeLimit count from this start, also when it resumes. 0 is no limit.
+	TimeLimit time.Duration
+	NodeLimit int64
+	// Gap stops the run once (objective − bound) / objective is at most this.
+	Gap float64
+
+	// Checkpoint names a file that keeps the job's state. If it exists, the job resumes from it.
+	Checkpoint string
+	// Rescue, if set, saves a job without a Checkpoint that stops unfinished after a minute or more.
+	// It receives the path of a new checkpoint in the temporary directory, which is then the caller's.
+	Rescue func(path string)
+	// Start is an earlier result for this instance, whose design becomes the first incumbent.
+	Start *shared.Result
+
+	// RootOnly stops at the model's plain LP bound, which the result has in Stats.RootBound.
+	// It excludes Checkpoint.
+	RootOnly bool
+	// Without switches parts of the tuned path off, which keeps it exact: "heuristics", "cost-sharing",
+	// "reductions", "lp", "cuts" or "pseudo-costs".
+	Without []string
+
+	// Slice is about how long a worker searches before it hands its open nodes back. It defaults to 1.5 s.
+	Slice time.Duration
+	// Lease is how long a worker may be silent before its task goes to another. It defaults to 8 s.
+	Lease time.Duration
+	// TreeBytes is the size of the open nodes above which the search goes depth first. It defaults to 2 GiB.
+	TreeBytes int64
+
+	// Progress is called each second, for each new design, and at the end, on the goroutine that called Solve.
+	// It should return quickly.
+	Progress func(Progress)
+	// Logger receives events such as lost workers. By default there is no log.
+	Logger *slog.Logger
+}
+
+func inputErrorf(format string, args ...any) error {
+	return &shared.InputError{Cause: fmt.Sprintf(format, args...)}
+}
+
+// job checks the options and compiles the instance.
+func (o *Options) job(instance *shared.Instance) (job coordinator.Job, err error) {
+	if instance == nil {
+		return job, inputErrorf("there is no instance")
+	}
+	if err := o.validate(); err != nil {
+		return job, err
+	}
+	job = coordinator.Job{
+		Settings:  subtree.Settings{Model: cmp.Or(o.Model, shared.ModelLCut), Seed: o.Seed, RootOnly: o.RootOnly},
+		TimeLimit: o.TimeLimit, Gap: o.Gap, NodeLimit: o.NodeLimit, Checkpoint: o.Checkpoint, Rescue: o.Rescue,
+		Lease: o.Lease, Slice: o.Slice, TreeBytes: o.TreeBytes, Progress: o.Progress, Logger: o.Logger,
+	}
+	if job.Settings.Without, err = subtree.ParseTechniques(o.Without); err != nil {
+		return job, inputErrorf("cannot switch that off: %v", err)
+	}
+	routing, err := chooseRouting(instance, job.Settings.Model, o.Routing)
+	if err != nil {
+		return job, err
+	}
+	if job.Network, err = network.Compile(instance, routing); err != nil || o.Start == nil {
+		return job, err
+	}
+	if err := check.Design(instance, o.Start, routing); err != nil {
+		return job, inputErrorf("the start is no design for this instance under %s routing: %v", routing, err)
+	}
+	job.Start = job.Network.DesignOf(o.Start)
+	return job, nil
+}
+
+func (o *Options) validate() error {
+	switch {
+	case o.Workers < 0 || o.Workers > protocol.MaxThreads:
+		return inputErrorf("the number of workers must be between 1 and %d", protocol.MaxThreads)
+	case o.TimeLimit < 0:
+		return inputErrorf("the time limit must not be negative")
+	case o.NodeLimit < 0:
+		return inputErrorf("the node limit must not be negative")
+	case !(o.Gap >= 0 && o.Gap <= 1):
+		return inputErrorf("the gap must be a fraction between 0 and 1, such as 0.01 for 1%%")
+	case o.Slice < 0 || o.TreeBytes < 0:
+		return inputErrorf("the slice and the tree's size must not be negative")
+	case o.Lease != 0 && o.Lease < protocol.MinLease:
+		return inputErrorf("the lease must be at least %v", protocol.MinLease)
+	case o.RootOnly && o.Checkpoint != "":
+		return inputErrorf("a root-only run has nothing to resume, so it takes no checkpoint")
+	}
+	return nil
+}
+
+// chooseRouting returns the rule to solve, and refuses one that the model would only claim to solve.
+func chooseRouting(instance *shared.Instance, model shared.Model, asked shared.Routing) (shared.Routing, error) {
+	var own shared.Routing
+	var why string
+	switch model {
+	case shared.ModelLCut:
+		return cmp.Or(asked, shared.RoutingSimple), nil
+	case shared.ModelLCutDynamic, shared.ModelLCutStatic:
+		own, why = shared.RoutingTree, "builds one arborescence for each source, which can cost more than the best simple paths"
+	case shared.ModelLMCF, shared.ModelNodeArc:
+		own, why = shared.RoutingSimple, "routes each commodity by itself, so the routes of a source need not form a tree"
+	default:
+		return "", inputErrorf("the model %q is not one of lcut, lcut-d, lcut-s, lmcf, na", model)
+	}
+	opposite := asked != own && (asked == shared.RoutingSimple || asked == shared.RoutingTree)
+	if source, found := sourceOfSeveralTargets(instance); found && opposite {
+		return "", inputErrorf("the model %s cannot solve %s routing here: it %s, and the source %q has several targets; "+
+			"use the model lcut, or %s routing", model, asked, why, source, own)
+	}
+	return cmp.Or(asked, own), nil
+}
+
+func sourceOfSeveralTargets(instance *shared.Instance) (source string, found bool) {
+	targets := make(map[string]string)
+	for _, pair := range instance.Commodities {
+		if pair.Source == pair.Target {
+			continue
+		}
+		if target, seen := targets[pair.Source]; seen && target != pair.Target {
+			return pair.Source, true
+		}
+		targets[pair.Source] = pair.Target
+	}
+	return "", false
+}

@@ -1,0 +1,141 @@
+package worker
+
+import (
+	"context"
+	"errors"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/nats-io/nats.go"
+	"github.com/nats-io/nats.go/jetstream"
+
+	"relaynet/internal/protocol"
+	"relaynet/internal/subtree"
+)
+
+const (
+	// sharedWait is how long an idle thread waits at one queue while there are others to look at.
+	sharedWait = 100 * time.Millisecond
+	// retryPause follows a failure to reach a queue.
+	retryPause = 100 * time.Millisecond
+)
+
+// thread takes one task at a time, from each job in turn.
+type thread struct {
+	worker *worker
+	index  int
+	posts  map[*job]*post
+	turn   int
+}
+
+// post is a thread's place in one job.
+type post struct {
+	job      *job
+	queue    protocol.Queue
+	consumer jetstream.Consumer
+	searcher subtree.Searcher
+	known    protocol.Knowledge
+	// handedIn is closed once the last report needs no more sending.
+	handedIn chan struct{}
+}
+
+func (w *worker) runThread(index int) {
+	runtime.LockOSThread() // a Searcher lives on one OS thread
+	defer runtime.UnlockOSThread()
+	t := &thread{worker: w, index: index, posts: make(map[*job]*post)}
+	for w.quit.Err() == nil {
+		jobs, unchanged := w.servedJobs()
+		t.keepPosts(jobs)
+		if len(jobs) == 0 {
+			<-unchanged.Done()
+		} else if p, message := t.next(unchanged, jobs); message != nil {
+			w.setBusy(index, p.job)
+			t.work(p, message)
+			w.setBusy(index, nil)
+		}
+	}
+	t.keepPosts(nil)
+}
+
+// keepPosts opens a post in each of the jobs, and closes all others.
+func (t *thread) keepPosts(jobs []*job) {
+	for j, p := range t.posts {
+		if !slices.Contains(jobs, j) {
+			p.dropSearcher()
+			<-p.handedIn
+			delete(t.posts, j)
+		}
+	}
+	for _, j := range jobs {
+		if t.posts[j] == nil {
+			t.posts[j] = &post{job: j, handedIn: make(chan struct{})}
+			close(t.posts[j].handedIn)
+		}
+	}
+}
+
+func (p *post) dropSearcher() {
+	if p.searcher != nil {
+		p.searcher.Close()
+	}
+	p.searcher, p.known = nil, protocol.Knowledge{}
+}
+
+// next returns a ticket, or nil after a short wait. It asks for one only, and only while the thread is free,
+// so that no worker hoards tasks.
+func (t *thread) next(ctx context.Context, jobs []*job) (*post, jetstream.Msg) {
+	inTurn := func() *post {
+		t.turn++
+		return t.posts[jobs[t.turn%len(jobs)]]
+	}
+	// A frozen worker's request can swallow a ticket until it expires, so even a lone job's wait is short.
+	wait := 2 * jobs[0].beat()
+	if len(jobs) > 1 {
+		wait = sharedWait
+		for range jobs {
+			p := inTurn()
+			if message, _ := p.pull(ctx, 0); message != nil {
+				return p, message
+			}
+		}
+	}
+	p := inTurn()
+	message, err := p.pull(ctx, wait)
+	if err != nil && !errors.Is(err, nats.ErrTimeout) && !errors.Is(err, context.DeadlineExceeded) {
+		pause(ctx, retryPause)
+	}
+	return p, message
+}
+
+func (p *post) pull(ctx context.Context, wait time.Duration) (jetstream.Msg, error) {
+	if err := p.job.searching.Err(); err != nil {
+		return nil, err
+	}
+	if err := p.findQueue(ctx); err != nil {
+		return nil, err
+	}
+	if wait > 0 {
+		ctx, cancel := context.WithTimeout(ctx, wait)
+		defer cancel()
+		return p.consumer.Next(jetstream.FetchContext(ctx))
+	}
+	batch, err := p.consumer.FetchNoWait(1)
+	if err != nil {
+		return nil, err
+	}
+	return <-batch.Messages(), nil
+}
+
+func (p *post) findQueue(ctx context.Context) (err error) {
+	route := p.job.route()
+	if p.queue == route.Queue {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, route.Patience)
+	defer cancel()
+	if p.consumer, err = route.JetStream.Consumer(ctx, string(route.Queue), protocol.Consumer); err == nil {
+		p.queue = route.Queue
+	}
+	return err
+}
