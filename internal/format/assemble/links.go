@@ -45,6 +45,7 @@ func (b *builder) readLinks() error {
 	if undeclared {
 		b.noteLookalikes()
 	}
+	b.noteUnlinked()
 	b.direct(view.Has(sheet.TwoWay) || view.Has(sheet.OneWay))
 	return nil
 }

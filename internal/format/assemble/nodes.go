@@ -1,11 +1,11 @@
 package assemble
 
 import (
-	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"relaynet/internal/format/sheet"
-	"relaynet/internal/format/source"
 	"relaynet/shared"
 )
 
@@ -64,47 +64,8 @@ func (b *builder) readNodeSheet(s *sheet.Sheet, mapping sheet.Mapping, declare b
 	return nil
 }
 
-func (b *builder) declare(id string) {
-	if _, known := b.byID[id]; !known {
-		b.byID[id], b.byName[id] = len(b.sites), len(b.sites)
-		b.sites = append(b.sites, site{Node: shared.Node{ID: id}, fileID: id})
-	}
-}
-
-// find looks a node up as the user would: by the name in the results, or else by the file's id.
-func (b *builder) find(name string) (int, bool) {
-	if i, known := b.byName[name]; known {
-		return i, true
-	}
-	i, known := b.byID[name]
-	return i, known
-}
-
-// resolve returns the node in a row's cell. A network's own rows go by id, and other files by name first.
-func (b *builder) resolve(view *sheet.View, row sheet.Row, role sheet.Role, otherFile bool) (int, error) {
-	id := view.Text(row, role)
-	if i, known := b.byID[id]; known && !otherFile {
-		return i, nil
-	}
-	if i, known := b.find(id); known && (otherFile || view.Delimiter != 0) {
-		return i, nil
-	}
-	if id == "" {
-		return 0, view.Faultf(row, role, "the node is missing")
-	}
-	return 0, view.Faultf(row, role, "unknown node %.60q%s", id, b.suggestNode(id))
-}
-
-func (b *builder) suggestNode(id string) string {
-	names := make([]string, len(b.sites))
-	for i := range b.sites {
-		names[i] = b.sites[i].ID
-	}
-	return source.Suggest(id, names)
-}
-
 func (s *site) read(view *sheet.View, row sheet.Row, coordinates Coordinates) error {
-	s.name = view.Text(row, sheet.Name)
+	s.name = norm.NFC.String(view.Text(row, sheet.Name))
 	switch strings.ToLower(view.Text(row, sheet.RelayCost)) {
 	case "":
 	case "none", "null", "no", "forbidden", "-":
@@ -147,41 +108,4 @@ func (s *site) place(view *sheet.View, row sheet.Row, east, north sheet.Role, de
 		s.X, s.Y = &pair[0], &pair[1]
 	}
 	return nil
-}
-
-// rename calls the nodes by their names. Unasked, it only replaces the serial numbers of a graph file:
-// a table's ids are the user's own choice.
-func (b *builder) rename(view *sheet.View) {
-	serial := func(s site) bool { return strings.Trim(strings.TrimPrefix(s.fileID, "n"), "0123456789") == "" }
-	unasked := view.Guessed(sheet.Name)
-	if !view.Has(sheet.Name) || (unasked && (view.Delimiter != 0 || slices.ContainsFunc(b.sites, func(s site) bool { return !serial(s) }))) {
-		view.Release(sheet.Name)
-		return
-	}
-	byName := make(map[string]int, len(b.sites))
-	for i, s := range b.sites {
-		if _, taken := byName[s.name]; taken || s.name == "" {
-			b.Notef("nodes go by their ids, since the %.40q of node %.60q is missing or not unique", view.Column(sheet.Name), s.fileID)
-			return
-		}
-		byName[s.name] = i
-	}
-	b.byName = byName
-	for i := range b.sites {
-		b.sites[i].ID = b.sites[i].name
-	}
-	b.Notef("nodes go by their %.40q", view.Column(sheet.Name))
-}
-
-// noteLookalikes warns of likely typing errors where no list of nodes can catch them.
-func (b *builder) noteLookalikes() {
-	seen := make(map[string]string, len(b.sites))
-	for _, s := range b.sites {
-		folded := strings.TrimSuffix(strings.TrimLeft(strings.Join(strings.Fields(strings.ToLower(s.ID)), " "), "0"), ".0")
-		if other, taken := seen[folded]; taken {
-			b.Notef("%.60q and %.60q are taken as different nodes", other, s.ID)
-			return
-		}
-		seen[folded] = s.ID
-	}
 }

@@ -13,53 +13,55 @@ import (
 type gml struct {
 	*graph
 	at, depth int
-	// edges wait until the graph's end, since "directed" may follow them.
-	edges    []gmlEdge
-	directed bool
-}
-
-type gmlEdge struct {
-	line   int
-	values attributes
+	directed  bool
 }
 
 // ReadGML reads a GML file. Parallel edges need no "multigraph" key.
 func ReadGML(file *source.File) (*sheet.Network, error) {
 	r := gml{graph: newGraph(file)}
+	// Two passes, since "directed" may follow the edges.
+	if err := r.pass(r.property); err != nil {
+		return nil, err
+	}
+	return &r.Network, r.pass(r.element)
+}
+
+// pass calls member for each key of the file's one graph.
+func (r *gml) pass(member func(key, value string) error) error {
+	r.at = 0
 	found := false
 	err := r.list(func(key, value string) error {
 		if key != "graph" || value != "[" {
 			return r.skip(value)
 		}
 		if found {
-			return file.Errorf(r.line(), "a second graph; a file must hold one network")
+			return r.file.Errorf(r.line(), "a second graph; a file must hold one network")
 		}
 		found = true
-		return r.list(r.member)
+		return r.list(member)
 	})
 	if err == nil && !found {
-		err = file.Errorf(0, `no "graph [" found: this is not GML`)
+		return r.file.Errorf(0, `no "graph [" found: this is not GML`)
 	}
-	for i := 0; err == nil && i < len(r.edges); i++ {
-		edge := r.edges[i]
-		from, _ := edge.values.take("source")
-		to, _ := edge.values.take("target")
-		err = r.addLink(edge.line, from, to, !r.directed, edge.values...)
-	}
-	return &r.Network, err
+	return err
 }
 
-func (r *gml) member(key, value string) error {
-	line := r.line()
-	if value != "[" || (key != "node" && key != "edge") {
-		if key == "directed" {
-			if r.directed = gmlText(value) == "1"; !r.directed && gmlText(value) != "0" {
-				return r.file.Errorf(line, "directed is %.40q; expected 0 or 1", value)
-			}
+func (r *gml) property(key, value string) error {
+	text := gmlText(value)
+	if key == "directed" {
+		if r.directed = text == "1"; !r.directed && text != "0" {
+			return r.file.Errorf(r.line(), "directed is %.40q; expected 0 or 1", text)
 		}
-		r.describe(key, gmlText(value))
+	}
+	r.describe(key, text)
+	return r.skip(value)
+}
+
+func (r *gml) element(key, value string) error {
+	if value != "[" || (key != "node" && key != "edge") {
 		return r.skip(value)
 	}
+	line := r.line()
 	var values attributes
 	if err := r.flatten("", &values); err != nil {
 		return err
@@ -69,19 +71,21 @@ func (r *gml) member(key, value string) error {
 		values.splitPosition()
 		return r.Nodes.Add(line, []string{id}, values...)
 	}
-	if r.edges = append(r.edges, gmlEdge{line, values}); len(r.edges) > sheet.MaxRows {
-		return r.file.Errorf(line, "more links than the limit of %d", sheet.MaxRows)
-	}
-	return nil
+	from, _ := values.take("source")
+	to, _ := values.take("target")
+	return r.addLink(line, from, to, !r.directed, values...)
 }
 
-// flatten names a value inside an inner list as "graphics.x".
+// flatten names a value inside an inner list as "graphics.x". Deeper lists hold only styles.
 func (r *gml) flatten(prefix string, values *attributes) error {
 	return r.list(func(key, value string) error {
-		if value == "[" {
-			return r.flatten(prefix+key+".", values)
+		switch {
+		case value != "[":
+			return values.add(r.file, r.line(), prefix+key, gmlText(value))
+		case prefix == "":
+			return r.flatten(key+".", values)
 		}
-		return values.add(r.file, r.line(), prefix+key, gmlText(value))
+		return r.skip(value)
 	})
 }
 

@@ -153,7 +153,9 @@ func jsonText(w *jsonwalk.Walker) (string, error) {
 		var items strings.Builder
 		err := w.Array(func() error {
 			item, err := jsonText(w)
-			items.WriteString(" " + item)
+			if items.Len() < 1000 { // longer arrays are data such as a road's shape
+				items.WriteString(" " + item)
+			}
 			return err
 		})
 		return "(" + strings.TrimPrefix(items.String(), " ") + ")", err

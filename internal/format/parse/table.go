@@ -22,7 +22,7 @@ type table struct {
 }
 
 // ReadTable reads delimited text, finding the delimiter and the header by itself. Demands may also be a
-// square matrix. The notes say which lines it passed over.
+// matrix. The notes say which lines it passed over.
 func ReadTable(file *source.File, kind sheet.Kind, mapping sheet.Mapping) (_ *sheet.Sheet, notes []string, err error) {
 	if err := eachLine(file, func(int, string) error { return nil }); err != nil {
 		return nil, nil, err
@@ -91,7 +91,7 @@ func (t *table) layOut(records []record) (*sheet.Sheet, error) {
 	first, rest := records[start], records[start+1:]
 	s := sheet.New(t.file.Name, t.kind)
 	switch {
-	case !known && t.kind == sheet.Demands && isMatrix(first, rest):
+	case !known && t.kind == sheet.Demands && len(t.mapping) == 0 && isMatrix(first, rest):
 		return t.matrix(first, rest)
 	case known || t.looksLikeHeader(first, rest):
 		for column, name := range first.cells[:first.width()] {
@@ -153,25 +153,30 @@ func (t *table) fill(s *sheet.Sheet, records []record, header []string) error {
 	return nil
 }
 
-// isMatrix reports whether the first row and the first column list the same nodes.
+// isMatrix reports whether the first row has a blank corner, or mostly names nodes that start the rows below.
 func isMatrix(first record, rest []record) bool {
-	if len(rest) < 2 || len(rest) != first.width()-1 || sheet.IsNumber(first.cells[0]) {
+	if len(rest) == 0 || first.width() < 2 || sheet.IsNumber(first.cells[0]) {
 		return false
 	}
-	sources := make([]string, len(rest))
-	for i, r := range rest {
-		sources[i] = r.cells[0]
+	sources := make(map[string]bool, len(rest))
+	for _, r := range rest {
+		sources[r.cells[0]] = true
 	}
-	slices.Sort(sources)
-	return slices.Equal(sources, slices.Sorted(slices.Values(first.cells[1:first.width()])))
+	targets, both := first.cells[1:first.width()], 0
+	for _, target := range targets {
+		if sources[target] {
+			both++
+		}
+	}
+	return first.cells[0] == "" || (both > 1 && 2*both > len(targets))
 }
 
 func (t *table) matrix(first record, rest []record) (*sheet.Sheet, error) {
 	t.notef("a demand matrix, with a row per source and a column per target")
 	s := sheet.New(t.file.Name, sheet.Demands, sheet.Source, sheet.Target, sheet.Volume)
 	for _, r := range rest {
-		if r.width() > first.width() {
-			return nil, t.file.Errorf(r.line, "%d cells, but the matrix has %d columns", r.width(), first.width())
+		if r.width() > first.width() || len(r.cells) < first.width() {
+			return nil, t.file.Errorf(r.line, "%d cells, but the matrix has %d columns", len(r.cells), first.width())
 		}
 		for column, volume := range r.cells {
 			if column == 0 || volume == "" || volume == "-" {
