@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet/internal/format"
-	"relaynet/internal/report"
+	"relaynet/internal/outfile"
 )
 
 func init() { commands = append(commands, newConvertCommand) }
@@ -46,12 +46,12 @@ func (f *convertFlags) run(cmd *cobra.Command, path string) error {
 	if f.out == "" || f.out == "-" {
 		return format.WriteInstance(cmd.OutOrStdout(), instance)
 	}
-	if err := report.CheckDestination(f.out, reportInputs(cmd, path)...); err != nil {
+	if err := outfile.Check(f.out, reportInputs(cmd, path)...); err != nil {
 		return err
 	}
 	var text bytes.Buffer
 	if err := format.WriteInstance(&text, instance); err != nil {
 		return err
 	}
-	return report.Save(f.out, text.Bytes())
+	return outfile.Save(f.out, text.Bytes())
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"relaynet/internal/outfile"
 	"relaynet/internal/report"
 	"relaynet/shared"
 )
@@ -58,7 +59,7 @@ func (f *reportFlags) run(cmd *cobra.Command, instancePath, resultPath string) e
 	}
 	out := f.destination(format, resultPath)
 	if out != "-" {
-		if err := report.CheckDestination(out, reportInputs(cmd, instancePath, resultPath)...); err != nil {
+		if err := outfile.Check(out, reportInputs(cmd, instancePath, resultPath)...); err != nil {
 			return err
 		}
 	}
@@ -79,7 +80,7 @@ func (f *reportFlags) run(cmd *cobra.Command, instancePath, resultPath string) e
 	case out == "-":
 		_, err = cmd.OutOrStdout().Write(content)
 	default:
-		if err = report.Save(out, content); err == nil {
+		if err = outfile.Save(out, content); err == nil {
 			fmt.Fprintln(cmd.ErrOrStderr(), "Wrote", out)
 		}
 	}

@@ -6,30 +6,31 @@ import (
 	"io"
 	"strconv"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"relaynet/internal/inert"
 )
 
 // writeCSV writes one flat table, whose cost column adds up to the objective.
 func writeCSV(out io.Writer, p *plan) error {
 	rows := [][]string{
 		{"kind", "index", "from", "to", "state", "two_way", "cost", "length", "routes", "detail"},
-		{"result", "", "", "", string(p.result.Status), "", "", "", "", cell(p.verdict().String())},
+		{"result", "", "", "", string(p.result.Status), "", "", "", "", inert.Cell(p.verdict().String())},
 	}
 	for _, r := range p.Relays {
 		rows = append(rows, []string{
-			"relay", strconv.Itoa(r.Index), cell(r.ID), "", r.State(), "", r.Cost.String(), "", strconv.Itoa(r.Routes), "",
+			"relay", strconv.Itoa(r.Index), inert.Cell(r.ID), "", r.State(), "", r.Cost.String(), "", strconv.Itoa(r.Routes), "",
 		})
 	}
 	for _, a := range p.Arcs {
 		rows = append(rows, []string{
-			"arc", strconv.Itoa(a.Index), cell(a.From), cell(a.To), a.State(), strconv.FormatBool(a.TwoWay),
+			"arc", strconv.Itoa(a.Index), inert.Cell(a.From), inert.Cell(a.To), a.State(), strconv.FormatBool(a.TwoWay),
 			a.Cost.String(), a.Length.String(), strconv.Itoa(a.Routes), "",
 		})
 	}
 	path := func(kind string, commodity int, nodes []string, length string) []string {
-		from, to := cell(nodes[0]), cell(nodes[len(nodes)-1])
-		return []string{kind, strconv.Itoa(commodity), from, to, "", "", "", length, "", cell(strings.Join(nodes, " > "))}
+		from, to := inert.Cell(nodes[0]), inert.Cell(nodes[len(nodes)-1])
+		return []string{kind, strconv.Itoa(commodity), from, to, "", "", "", length, "", inert.Cell(strings.Join(nodes, " > "))}
 	}
 	for k, r := range p.Routes {
 		rows = append(rows, path("route", k, r.Nodes, r.Length))
@@ -49,19 +50,4 @@ func writeCSV(out io.Writer, p *plan) error {
 	}
 	_, err := table.WriteTo(out)
 	return err
-}
-
-// cell keeps a spreadsheet from running text as a formula, by an apostrophe before the sign that would start one.
-// Where semicolons are the separator, each semicolon starts a cell too.
-func cell(text string) string {
-	var out strings.Builder
-	atStart := true
-	for _, r := range visible(text) {
-		if atStart && strings.ContainsRune("=+-@＝＋－＠", r) {
-			out.WriteByte('\'')
-		}
-		out.WriteRune(r)
-		atStart = r == ';' || atStart && (unicode.IsSpace(r) || r == '"')
-	}
-	return out.String()
 }

@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 
+	"relaynet/internal/inert"
 	"relaynet/internal/report/layout"
 	"relaynet/shared"
 )
@@ -93,7 +94,7 @@ func writeGeoJSON(out io.Writer, p *plan) error {
 func escapeControls(text string) string {
 	var out strings.Builder
 	for _, r := range text {
-		if acts(r) {
+		if r >= 0x7f && inert.Visible(string(r)) != string(r) {
 			fmt.Fprintf(&out, `\u%04x`, r)
 		} else {
 			out.WriteRune(r)
@@ -112,7 +113,7 @@ func (p *plan) features() []feature {
 		about := properties{Kind: "route", Index: k, From: r.Source, To: r.Target, Length: json.Number(r.Length), LongestStretch: &r.Longest}
 		add(about, r.Nodes...)
 	}
-	if blame := p.result.Infeasible; blame != nil {
+	if blame := p.blame; blame != nil {
 		add(properties{Kind: "unroutable", Index: blame.Commodity, From: blame.Source, To: blame.Target}, blame.Source, blame.Target)
 	}
 	for _, a := range p.Arcs {

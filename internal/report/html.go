@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 
+	"relaynet/internal/inert"
 	"relaynet/shared"
 )
 
@@ -65,6 +66,9 @@ func (p page) PickerRows() int { return min(len(p.Choices)+1, 11) }
 func (p *plan) figures() []figure {
 	in, r := p.instance, p.result
 	limit := figure{"Distance limit", amount(in.MaxDistance), "between relays"}
+	if !p.HasLengths() {
+		limit.Value, limit.Note = "none", "arcs have no length"
+	}
 	commodities := figure{Label: "Commodities", Value: count(len(in.Commodities)), Note: "to be routed"}
 	if r.Objective == nil {
 		sites := 0
@@ -87,7 +91,7 @@ func (p *plan) figures() []figure {
 	built := func(label string, t tally) figure {
 		f := figure{label, count(t.New), "cost " + amount(t.Cost)}
 		if t.Existing > 0 {
-			f.Note += ", " + count(t.Existing) + " existing in use"
+			f.Note += " · " + count(t.Existing) + " existing in use"
 		}
 		return f
 	}
@@ -111,7 +115,7 @@ func (p *plan) shares() []share {
 
 func (p *plan) choices() []choice {
 	// An <option> cannot hold <bdi>, so isolates keep right-to-left names from swapping places around the arrow.
-	isolated := func(id string) string { return "\u2068" + visible(id) + "\u2069" }
+	isolated := func(id string) string { return "\u2068" + inert.Visible(id) + "\u2069" }
 	choices := make([]choice, len(p.Routes))
 	for k, r := range p.Routes {
 		choices[k].Text = isolated(r.Source) + " → " + isolated(r.Target)
@@ -132,8 +136,8 @@ func (p *plan) run() []figure {
 		}
 	}
 	add(true, "Network", counted(len(p.instance.Nodes), "node", "nodes")+", "+counted(len(p.instance.Arcs), "arc", "arcs"))
-	add(r.Routing != "", "Routing", visible(string(r.Routing)))
-	add(r.Model != "", "Model", visible(string(r.Model)))
+	add(r.Routing != "", "Routing", inert.Visible(string(r.Routing)))
+	add(r.Model != "", "Model", inert.Visible(string(r.Model)))
 	add(r.StopReason != "", "Search", stopText(r.StopReason))
 	add(r.Stats.Seconds > 0, "Time", duration(r.Stats.Seconds))
 	add(r.Stats.RootBound != shared.Decimal{}, "Root bound", amount(r.Stats.RootBound))

@@ -32,7 +32,7 @@ func (s *scene) Legend() []legendEntry {
 		{"node", false, "Other node"},
 		{"relay-spare", false, "Existing relay, unused"},
 		{"spare", true, "Existing arc, unused"},
-		{"candidate", true, "Arc not bought"},
+		{"candidate", true, "Candidate arc"},
 		{"estimated", false, "Position estimated"},
 	} {
 		if occurs[entry.Class] {

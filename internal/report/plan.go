@@ -17,6 +17,8 @@ type plan struct {
 	Relays []relay
 	Arcs   []arc
 	Routes []route
+	// blame is the commodity that cannot be routed, if one is known.
+	blame *shared.Infeasibility
 }
 
 // item is a line of the bill of materials.
@@ -96,6 +98,11 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 		a := instance.Arcs[bought.Index]
 		p.Arcs = append(p.Arcs, arc{item{bought.Index, a.Cost, overArc[bought.Index]}, a.From, a.To, a.Length, a.Undirected})
 	}
+	if result.Status == shared.StatusInfeasible {
+		if p.blame = result.Infeasible; p.blame == nil {
+			p.blame = p.outOfReach()
+		}
+	}
 	slices.SortFunc(p.Relays, func(a, b relay) int { return a.compare(b.item) })
 	slices.SortFunc(p.Arcs, func(a, b arc) int { return a.compare(b.item) })
 	return p
@@ -146,6 +153,11 @@ func (p *plan) split() (relays, arcs tally) {
 		arcs.add(a.item)
 	}
 	return relays, arcs
+}
+
+// HasLengths is false for a Steiner tree problem, in which the distance limit plays no part.
+func (p *plan) HasLengths() bool {
+	return slices.ContainsFunc(p.instance.Arcs, func(a shared.Arc) bool { return a.Length != shared.Decimal{} })
 }
 
 // terminals marks the nodes at which a commodity starts or ends.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"relaynet/internal/check"
+	"relaynet/internal/outfile"
 	"relaynet/shared"
 )
 
@@ -45,12 +46,12 @@ func FormatOf(path string) (Format, error) {
 }
 
 // CheckPath finds out, before a long run, whether a report can go to path: its extension is known and
-// CheckDestination accepts it.
+// outfile.Check accepts it.
 func CheckPath(path string, inputs ...string) error {
 	if _, err := FormatOf(path); err != nil {
 		return err
 	}
-	return CheckDestination(path, inputs...)
+	return outfile.Check(path, inputs...)
 }
 
 // CheckInstance finds out, before a long run, whether the instance has what the format of path needs.
@@ -72,7 +73,7 @@ func WriteFile(path string, instance *shared.Instance, result *shared.Result) er
 	if err != nil {
 		return err
 	}
-	return Save(path, content)
+	return outfile.Save(path, content)
 }
 
 // ErrMismatch is wrapped by the error for a result that is not valid for its instance.

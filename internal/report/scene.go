@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
+	"relaynet/internal/inert"
 	"relaynet/internal/report/layout"
 	"relaynet/shared"
 )
@@ -24,12 +25,13 @@ type scene struct {
 	// LabelOrder lists the nodes, those that most need a label first.
 	LabelOrder []int
 	Arcs       []link
+	// LineWeight thins the arcs of a design that has many for its nodes.
+	LineWeight float64
 	// Candidates and Spare hold the ends of the arcs outside the design, new and existing, once per pair of nodes.
 	Candidates, Spare [][2]int
-	Limit             string
-	Routes            []trail
-	// Blamed is the commodity that cannot be routed, if any.
-	Blamed *shared.Infeasibility `json:"-"`
+	// Limit is empty if it plays no part.
+	Limit  string
+	Routes []trail
 }
 
 // site is a node on the map.
@@ -82,7 +84,10 @@ type leg struct {
 
 func newScene(p *plan) *scene {
 	placed := layout.Of(p.instance)
-	s := &scene{Size: placed.Size, Span: placed.Span, Unit: placed.Unit, Note: placed.Note, Limit: amount(p.instance.MaxDistance)}
+	s := &scene{Size: placed.Size, Span: placed.Span, Unit: placed.Unit, Note: placed.Note}
+	if p.HasLengths() {
+		s.Limit = amount(p.instance.MaxDistance)
+	}
 	s.addNodes(p, placed)
 	s.addArcs(p)
 	s.addBackdrop(p)
@@ -96,7 +101,7 @@ func (s *scene) addNodes(p *plan, placed layout.Layout) {
 	terminal, relay := p.terminals(), p.relayStates()
 	for i, node := range p.instance.Nodes {
 		at := placed.Points[i]
-		n := site{At: r2.Vec{X: rounded(at.X, 1e7), Y: rounded(at.Y, 1e7)}, Name: visible(node.ID)}
+		n := site{At: r2.Vec{X: rounded(at.X, 1e7), Y: rounded(at.Y, 1e7)}, Name: inert.Visible(node.ID)}
 		switch {
 		case relay[i] == "new":
 			n.Marks, n.Rank, n.About = []string{"relay-new"}, rankRelay, "New relay, cost "+amount(*node.RelayCost)
@@ -130,6 +135,7 @@ func (s *scene) addArcs(p *plan) {
 		s.Arcs = append(s.Arcs, link{From: from, To: to, State: a.State(), TwoWay: a.TwoWay, About: about})
 		between[unordered(from, to)] = append(between[unordered(from, to)], i)
 	}
+	s.LineWeight = min(max(1.5*float64(len(s.Nodes))/float64(len(s.Arcs)+1), 0.4), 1)
 	for _, bundle := range between {
 		for k, i := range bundle {
 			a := &s.Arcs[i]
@@ -173,11 +179,11 @@ func (s *scene) addRoutes(p *plan) {
 
 // addReach shows how far the commodity that cannot be routed gets.
 func (s *scene) addReach(p *plan) {
-	if s.Blamed = p.result.Infeasible; s.Blamed == nil {
+	if p.blame == nil {
 		return
 	}
-	source, target := p.index[s.Blamed.Source], p.index[s.Blamed.Target]
-	for i, reached := range p.reach(source) {
+	source, target := p.index[p.blame.Source], p.index[p.blame.Target]
+	for i, reached := range p.reach(p.hops(), source) {
 		if n := &s.Nodes[i]; reached {
 			n.Marks, n.Rank = slices.Insert(n.Marks, 0, "reached"), max(n.Rank, rankPassed)
 			n.About += " · within the source's reach"

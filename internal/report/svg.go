@@ -30,6 +30,7 @@ type sheet struct {
 	Points []r2.Vec
 	// Weight shrinks the symbols of a crowded map.
 	Weight   float64
+	Stroke   float64
 	Lines    []line
 	Labels   []label
 	Text     []caption
@@ -94,10 +95,11 @@ func (sh *sheet) addMap() {
 	sh.Height += scale*sh.Size.Y + mapPadding
 	spacing := scale / math.Sqrt(float64(len(sh.Nodes)+1))
 	sh.Weight = min(max(spacing/45, 0.6), 1.2)
+	sh.Stroke = 2.6 * sh.Weight * sh.LineWeight
 	for _, a := range sh.Arcs {
 		sh.Lines = append(sh.Lines, sh.line(a))
 	}
-	sh.Labels = placeLabels(sh.scene, sh.Points, 9*sh.Weight, spacing >= 90)
+	sh.Labels = placeLabels(sh.scene, sh.Points, 9*sh.Weight, (scale*sh.Size.X+100)*(scale*sh.Size.Y+100))
 	if sh.Span > 0 {
 		length := roundBelow(160 * sh.Span / scale)
 		sh.Height += lineHeight
@@ -127,7 +129,7 @@ func (sh *sheet) line(a link) line {
 func (sh *sheet) addLegend() {
 	x := math.Inf(1)
 	for _, entry := range sh.Legend() {
-		width := 52 + textWidth(entry.Text)
+		width := 54 + 1.1*textWidth(entry.Text)
 		if x+width > sheetWidth-sheetMargin {
 			x, sh.Height = sheetMargin, sh.Height+lineHeight+4
 		}

@@ -6,6 +6,8 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"relaynet/internal/inert"
 )
 
 //go:embed assets
@@ -15,7 +17,7 @@ var assets embed.FS
 // html/template escapes for the SVG as well as for the page.
 func execute(out io.Writer, name string, data any) error {
 	templates, err := template.New("").Funcs(template.FuncMap{
-		"amount": amount, "count": count[int], "counted": counted, "visible": visible, "shorten": shorten, "px": px,
+		"amount": amount, "count": count[int], "counted": counted, "visible": inert.Visible, "shorten": shorten, "px": px,
 		"css": func(names ...string) (template.CSS, error) {
 			text, err := joinAssets(names...)
 			return template.CSS(text), err

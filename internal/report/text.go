@@ -6,27 +6,9 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
 
 	"relaynet/shared"
 )
-
-// visible spells out, as in a Go string, the characters that would act instead of showing, or that XML cannot hold.
-func visible(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if acts(r) {
-			out.WriteString(strings.Trim(strconv.QuoteRuneToASCII(r), "'"))
-		} else {
-			out.WriteRune(r)
-		}
-	}
-	return out.String()
-}
-
-func acts(r rune) bool {
-	return r == 0xfffe || r == 0xffff || unicode.In(r, unicode.Cc, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
-}
 
 // shorten cuts text to at most limit characters.
 func shorten(text string, limit int) string {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"relaynet/internal/inert"
 	"relaynet/shared"
 )
 
@@ -23,7 +24,7 @@ func (v verdict) String() string { return v.Headline + ". " + v.Detail }
 
 func (p *plan) verdict() verdict {
 	r := p.result
-	v := verdict{Name: cmp.Or(visible(p.instance.Name), "Network design"), Status: r.Status}
+	v := verdict{Name: cmp.Or(inert.Visible(p.instance.Name), "Network design"), Status: r.Status}
 	switch r.Status {
 	case shared.StatusOptimal:
 		v.Headline = "Proven optimal"
@@ -35,9 +36,9 @@ func (p *plan) verdict() verdict {
 	case shared.StatusInfeasible:
 		v.Headline = "Proven infeasible"
 		v.Detail = "No choice of arcs and relays routes every commodity" + p.underRule() + "."
-		if blame := r.Infeasible; blame != nil {
-			v.Detail += fmt.Sprintf(" Commodity %d, from %s to %s, cannot be routed", blame.Commodity, visible(blame.Source), visible(blame.Target))
-			v.Detail = strings.TrimRight(v.Detail+": "+visible(blame.Reason), ":. ") + "."
+		if blame := p.blame; blame != nil {
+			v.Detail += fmt.Sprintf(" Commodity %d, from %s to %s, cannot be routed", blame.Commodity, inert.Visible(blame.Source), inert.Visible(blame.Target))
+			v.Detail = strings.TrimRight(v.Detail+": "+inert.Visible(blame.Reason), ":. ") + "."
 		}
 		v.Advice = "Raise the distance limit, allow relays at more nodes, or add arcs."
 	case shared.StatusUnknown:
@@ -64,7 +65,7 @@ func (p *plan) purchase() string {
 	if arcs.New > 0 {
 		parts = append(parts, counted(arcs.New, "arc", "arcs"))
 	}
-	return fmt.Sprintf("Build %s for %s.", strings.Join(parts, " and "), amount(*p.result.Objective))
+	return fmt.Sprintf("Build %s at a cost of %s.", strings.Join(parts, " and "), amount(*p.result.Objective))
 }
 
 // underRule qualifies a claim that was proven for trees only.

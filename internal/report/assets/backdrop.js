@@ -27,13 +27,14 @@ class Backdrop {
     this.painted = { width, height, scale, origin: view.toScreen({ X: 0, Y: 0 }) };
     [canvas.width, canvas.height, canvas.style.transform] = [width * devicePixelRatio, height * devicePixelRatio, ""];
     pen.scale(devicePixelRatio, devicePixelRatio);
-    for (const { pairs, stroke, dashes } of this.layers) {
-      const shown = pairs.map(([a, b]) => clip(points[a], points[b], view)).filter(Boolean);
-      const ink = shown.reduce((sum, [a, b]) => sum + Math.hypot(a.X - b.X, a.Y - b.Y), 1);
-      // The more of the frame they cover, the fainter they get, so that the design stands out.
-      pen.globalAlpha = clamp((0.045 * width * height) / ink, 0.05, 1);
-      pen.strokeStyle = stroke;
-      pen.setLineDash(shown.length > 5000 ? [] : dashes);
+    const segments = this.layers.map(({ pairs }) => pairs.map(([a, b]) => clip(points[a], points[b], view)).filter(Boolean));
+    // The more of the frame they cover, the fainter they get, so that the design stands out. Part of the fading is
+    // left to the element, because a canvas rounds very faint colours badly.
+    const ink = segments.flat().reduce((sum, [a, b]) => sum + Math.hypot(a.X - b.X, a.Y - b.Y), 1);
+    pen.globalAlpha = canvas.style.opacity = Math.sqrt(clamp((0.06 * width * height) / ink, 0.06, 1));
+    for (const [layer, shown] of segments.entries()) {
+      pen.strokeStyle = this.layers[layer].stroke;
+      pen.setLineDash(shown.length > 5000 ? [] : this.layers[layer].dashes);
       for (const [a, b] of shown) {
         pen.beginPath();
         pen.moveTo(a.X, a.Y);

@@ -1,3 +1,5 @@
+/** @typedef {{node: number, at: Point, radius: number, rank: number, strong: boolean}} Wanted */
+
 /** Labeller sets names beside their nodes, and leaves out those that find no free spot. */
 class Labeller {
   /** @param {{Name: string, Away: number}[]} nodes */
@@ -11,25 +13,42 @@ class Labeller {
   }
 
   /**
-   * @param {{node: number, at: Point, radius: number, strong: boolean}[]} wanted most important first
+   * @param {Wanted[]} wanted most important first
+   * @param {number} area the pixels that the network covers
    * @param {View} view
    * @returns {SVGElement[]}
    */
-  place(wanted, view) {
+  place(wanted, area, view) {
     const taken = new Occupancy(view.width, view.height), placed = [];
-    for (const { at, radius } of wanted) taken.take(at, 0.6 * radius, 0.6 * radius);
-    for (const { node, at, radius, strong } of wanted) {
+    const [chosen, clearance] = this.choose(wanted, area);
+    taken.take({ X: 0, Y: view.height }, Math.min(160, view.width / 3), 36); // the ruler
+    for (const { at, radius } of chosen) taken.take(at, 0.6 * radius, 0.6 * radius);
+    for (const { node, at, radius, strong } of chosen) {
       const { text, away, half } = this.labels[node];
       for (const turn of [0, 1, -1, 2, -2, 3, -3, 4]) {
         const cos = Math.cos(((away + turn) * Math.PI) / 4), sin = Math.sin(((away + turn) * Math.PI) / 4);
         const spot = { X: at.X + cos * (radius + 3) + Math.round(cos) * half, Y: at.Y + sin * (radius + 3) + Math.round(sin) * 7 };
         if (!taken.isFree(spot, half, 7)) continue;
-        taken.take(spot, half + 2, 7);
+        taken.take(spot, half + 2 + clearance, 7 + clearance);
         placed.push(svg("text", { class: strong ? "label strong" : "label", x: spot.X, y: spot.Y + 4 }, text));
         break;
       }
     }
     return placed;
+  }
+
+  /**
+   * Takes whole ranks while the map has room for them. The first is always taken, and if it is too large it is
+   * thinned out by a clearance around each label.
+   * @param {Wanted[]} wanted @param {number} area @returns {[Wanted[], number]}
+   */
+  choose(wanted, area) {
+    const overflow = wanted.find(({ node }) => (area -= 50 * (2 * this.labels[node].half + 30)) < 0);
+    if (!overflow) return [wanted, 0];
+    const fitting = wanted.filter(({ rank }) => rank > overflow.rank);
+    if (fitting.length > 0) return [fitting, 0];
+    const first = wanted.filter(({ rank }) => rank === overflow.rank);
+    return [first, first.length > 40 ? 30 : 0];
   }
 }
 

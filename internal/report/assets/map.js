@@ -1,7 +1,7 @@
 /** @typedef {Object} Scene the scene type of scene.go; empty lists are null */
 /** @typedef {{From: number, To: number, State: string, TwoWay: boolean, Lane: number, About: string}} Link */
 
-const RANK_UNUSED = 0, RANK_PASSED = 1, RANK_TERMINAL = 2, RANK_BLAMED = 4;
+const RANK_TERMINAL = 2, RANK_BLAMED = 4;
 
 /** NetworkMap draws the scene in screen coordinates, so symbols and text keep their size at every zoom. */
 class NetworkMap {
@@ -50,16 +50,17 @@ class NetworkMap {
     const shown = this.points.map((p) => view.shows(p, 20));
     const spacing = Math.min(view.scale / Math.sqrt(this.nodes.length), Math.sqrt((view.width * view.height) / shown.filter(Boolean).length));
     this.weight = clamp(spacing / 45, 0.5, 1);
-    byId("design").style.setProperty("--weight", this.weight);
+    const lineWeight = this.weight * this.scene.LineWeight;
+    byId("design").setAttribute("stroke-width", 2.6 * lineWeight);
     this.backdrop.update(view, this.points);
-    this.drawArcs(byId("design"), this.arcs, this.weight);
+    this.drawArcs(byId("design"), this.arcs, Math.max(lineWeight, 0.7 * this.weight));
     this.marks.forEach((mark, node) => {
       mark.style.display = shown[node] ? "" : "none";
       if (shown[node]) this.put(mark, node, this.nodes[node].Rank === RANK_BLAMED ? 1 : this.weight);
     });
     this.drawArcs(byId("route"), route ? route.Arcs.map((arc, step) => this.travelled(arc, route.Nodes[step])) : [], 1.25);
     [...byId("route-marks").children].forEach((mark, step) => this.put(mark, route.Nodes[step], Math.max(this.weight, 0.8)));
-    this.drawLabels(shown, spacing);
+    this.drawLabels(shown);
     this.drawRuler();
     this.onDraw?.();
   }
@@ -98,22 +99,26 @@ class NetworkMap {
     for (const path of layer.querySelectorAll(":scope > path")) path.setAttribute("d", paths[path.getAttribute("class")]);
   }
 
-  /** The more room there is, the less important a node needs to be for a label. @param {boolean[]} shown @param {number} spacing */
-  drawLabels(shown, spacing) {
-    const onRoute = new Set(this.route?.Nodes), ends = [this.route?.Nodes[0], this.route?.Nodes.at(-1)];
-    const room = this.route ? spacing / 2 : spacing;
-    const least = room > 75 ? RANK_UNUSED : room > 36 ? RANK_PASSED : room > 14 || !this.route ? RANK_TERMINAL : Infinity;
-    const order = this.scene.LabelOrder ?? [];
-    const wanted = [
-      ...order.filter((node) => onRoute.has(node)).sort((a, b) => ends.includes(b) - ends.includes(a)),
-      ...order.filter((node) => !onRoute.has(node) && this.nodes[node].Rank >= least),
-    ].filter((node) => shown[node]).slice(0, (this.view.width * this.view.height) / 3000).map((node) => {
+  /** @param {boolean[]} shown */
+  drawLabels(shown) {
+    const { view, route, scene } = this;
+    const onRoute = new Set(route?.Nodes), ends = [route?.Nodes[0], route?.Nodes.at(-1)];
+    const wanted = (scene.LabelOrder ?? []).filter((node) => shown[node]).map((node) => {
       const { Rank, Marks } = this.nodes[node];
       const ringed = ends.includes(node) || Rank === RANK_BLAMED, large = Marks.length > 1 || Marks[0].startsWith("relay");
-      const radius = ringed ? 16 : onRoute.has(node) ? 10 : (large ? 10 : 6) * this.weight;
-      return { node, at: this.points[node], radius, strong: this.route ? onRoute.has(node) : Rank >= RANK_TERMINAL };
+      return {
+        node,
+        at: this.points[node],
+        radius: ringed ? 16 : onRoute.has(node) ? 10 : (large ? 10 : 6) * this.weight,
+        rank: onRoute.has(node) ? RANK_BLAMED : Rank,
+        strong: route ? onRoute.has(node) : Rank >= RANK_TERMINAL,
+        first: ringed,
+      };
     });
-    byId("names-on-map").replaceChildren(...(byId("show-labels").checked ? this.labeller.place(wanted, this.view) : []));
+    wanted.sort((a, b) => b.first - a.first || b.rank - a.rank);
+    const area = Math.min(view.width, scene.Size.X * view.scale + 100) * Math.min(view.height, scene.Size.Y * view.scale + 100);
+    const labels = byId("show-labels").checked ? this.labeller.place(wanted, route ? area / 2 : area, view) : [];
+    byId("names-on-map").replaceChildren(...labels);
   }
 
   drawRuler() {

@@ -73,9 +73,9 @@ class Picker {
     const fill = html("i", ""), via = this.names(Nodes.slice(1, -1));
     fill.style.width = `${Percent}%`;
     const used = html("span", "used", html("b", "", Length), ` of ${this.scene.Limit}`);
+    const ends = html("div", "ends", html("span", "", ...joined(this.ends(Nodes), " → ")), used);
     return html("li", "",
-      html("div", "ends", html("span", "", ...joined(this.ends(Nodes), " → ")), used),
-      html("div", "gauge", fill),
+      ...(this.scene.Limit ? [ends, html("div", "gauge", fill)] : []),
       via.length ? html("p", "note", "via ", ...joined(via, ", ")) : "");
   }
 }

@@ -43,6 +43,7 @@ func arrange(g graph) []r2.Vec {
 		components = append(components, nodes)
 	}
 	pack(points, components)
+	spread(points)
 	return points
 }
 

@@ -1,4 +1,5 @@
-package report
+// Package outfile writes the files that users ask for: atomically, and never over an input.
+package outfile
 
 import (
 	"crypto/rand"
@@ -11,25 +12,25 @@ import (
 	"relaynet/shared"
 )
 
-// CheckDestination finds out whether Save can write to path without replacing any of the inputs, under
+// Check finds out whether Save can write to path without replacing any of the inputs, under
 // whatever name or link. Inputs need not exist yet, and empty ones are skipped.
-func CheckDestination(path string, inputs ...string) error {
+func Check(path string, inputs ...string) error {
 	refuse := func(format string, args ...any) error {
 		return &shared.InputError{File: path, Cause: fmt.Sprintf(format, args...)}
 	}
-	for _, input := range inputs {
-		if input != "" && sameFile(path, input) {
-			return refuse("the report would overwrite %s; give it another name", input)
-		}
-	}
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return refuse("this is a directory; give the report a file name")
+		return refuse("this is a directory; give a file name")
 	} else if err == nil && !info.Mode().IsRegular() {
 		return nil
 	}
+	for _, input := range inputs {
+		if input != "" && sameFile(path, input) {
+			return refuse("this would overwrite %s; choose another name", input)
+		}
+	}
 	draft, err := createBeside(resolve(path))
 	if err != nil {
-		return refuse("cannot write a report here: %v", cause(err))
+		return refuse("cannot write here: %v", cause(err))
 	}
 	return errors.Join(draft.Close(), os.Remove(draft.Name()))
 }
@@ -37,13 +38,17 @@ func CheckDestination(path string, inputs ...string) error {
 // Save writes content to path atomically: a failure leaves the earlier file as it was.
 func Save(path string, content []byte) error {
 	if err := replace(resolve(path), content); err != nil {
-		return fmt.Errorf("cannot write the report %s: %w", path, cause(err))
+		return fmt.Errorf("cannot write %s: %w", path, cause(err))
 	}
 	return nil
 }
 
 func replace(path string, content []byte) error {
 	earlier, statErr := os.Stat(path)
+	if stdout, err := os.Stdout.Stat(); err == nil && statErr == nil && os.SameFile(earlier, stdout) {
+		_, err = os.Stdout.Write(content) // /dev/stdout may lead to a file that the shell appends to
+		return err
+	}
 	if statErr == nil && !earlier.Mode().IsRegular() {
 		return os.WriteFile(path, content, 0o666) // a pipe or device must be written to, not replaced
 	}
@@ -72,7 +77,7 @@ func createBeside(path string) (*os.File, error) {
 	return os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 }
 
-// resolve follows symbolic links, so that a link to a report stays a link.
+// resolve follows symbolic links, so that a link to the file stays a link.
 func resolve(path string) string {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		return target

@@ -1,0 +1,126 @@
+package report
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+
+	"relaynet/shared"
+)
+
+// startBrowser starts the Chromium that $RELAYNET_CHROMIUM names, or the one on PATH, kept off the network.
+func startBrowser(t *testing.T) context.Context {
+	t.Helper()
+	path, err := exec.LookPath(cmp.Or(os.Getenv("RELAYNET_CHROMIUM"), "chromium"))
+	if err != nil && os.Getenv("CI") != "" {
+		t.Fatalf("CI must test the page in Chromium: %v", err)
+	} else if err != nil {
+		t.Skipf("install chromium, or set RELAYNET_CHROMIUM, to test the page: %v", err)
+	}
+	options := append(chromedp.DefaultExecAllocatorOptions[:],
+		chromedp.ExecPath(path), chromedp.DisableGPU, chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND"), chromedp.WSURLReadTimeout(time.Minute))
+	allocator, stopAllocator := chromedp.NewExecAllocator(context.Background(), options...)
+	t.Cleanup(stopAllocator)
+	browser, stopBrowser := chromedp.NewContext(allocator)
+	t.Cleanup(stopBrowser)
+	must(t, chromedp.Do(browser))
+	return browser
+}
+
+// tab shows one report. Its test fails if the page logs an error or asks for any other resource.
+type tab struct {
+	t       *testing.T
+	ctx     context.Context
+	address string
+}
+
+func openTab(browser context.Context, t *testing.T, instance *shared.Instance, result *shared.Result) *tab {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "report.html")
+	must(t, WriteFile(path, instance, result))
+	ctx, closeTab := chromedp.NewContext(browser)
+	must(t, chromedp.Do(ctx))
+	ctx, cancel := context.WithTimeout(ctx, 3*time.Minute)
+	p := &tab{t, ctx, (&url.URL{Scheme: "file", Path: path}).String()}
+
+	var lock sync.Mutex
+	var faults []string
+	must(t, chromedp.Listen(ctx, func(event any) {
+		lock.Lock()
+		defer lock.Unlock()
+		if fault := p.fault(event); fault != "" {
+			faults = append(faults, fault)
+		}
+	}))
+	t.Cleanup(func() {
+		cancel()
+		closeTab()
+		lock.Lock()
+		defer lock.Unlock()
+		for _, fault := range faults {
+			t.Error(fault)
+		}
+	})
+	p.do(chromedp.EmulateViewport(1280, 900), chromedp.Navigate(p.address))
+	return p
+}
+
+func (p *tab) fault(event any) string {
+	switch e := event.(type) {
+	case *runtime.EventExceptionThrown:
+		return "the page threw " + e.ExceptionDetails.Exception.Description
+	case *log.EventEntryAdded:
+		if e.Entry.Level == "error" {
+			return "the page logged " + e.Entry.Text
+		}
+	case *network.EventRequestWillBeSent:
+		if e.Request.URL != p.address && e.Request.URL != "data:," {
+			return "the page asked for " + e.Request.URL
+		}
+	}
+	return ""
+}
+
+func (p *tab) do(steps ...chromedp.Action[chromedp.Void]) {
+	p.t.Helper()
+	must(p.t, chromedp.Do(p.ctx, steps...))
+}
+
+// probes are the shorthands that the tests' expressions use.
+const probes = `
+	const all = (selector) => [...document.querySelectorAll(selector)];
+	const texts = (selector) => all(selector).map((e) => e.textContent).join("|");
+	const segments = (selector) => all(selector)[0].getAttribute("d").split("M").length - 1;
+	const boxes = (selector) => all(selector).map((e) => e.getBoundingClientRect());
+	const relay = boxes('#marks use[href="#mark-relay-new"]')[0], terminals = boxes('#marks use[href="#mark-terminal"]');
+`
+
+// evaluate returns the value of a JavaScript expression once the map has been redrawn.
+func evaluate[T any](p *tab, expression string) T {
+	p.t.Helper()
+	script := fmt.Sprintf("new Promise(requestAnimationFrame).then(() => { %s return %s })", probes, expression)
+	value, err := chromedp.Run(p.ctx, chromedp.Evaluate[T](script, chromedp.EvalAwaitPromise))
+	must(p.t, err)
+	return value
+}
+
+func (p *tab) expect(expression, want string) {
+	p.t.Helper()
+	if got := evaluate[string](p, "String("+expression+")"); got != want {
+		p.t.Errorf("%s\n got %q\nwant %q", expression, got, want)
+	}
+}
