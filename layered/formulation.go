@@ -3,6 +3,7 @@ package layered
 import (
 	"fmt"
 	"iter"
+	"math"
 
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
@@ -96,14 +97,18 @@ func (f *Formulation) Follow(group int, at CopyID, original network.ArcID) CopyI
 
 // Complete adds the whole layered graph of every group to an empty formulation, after the published
 // preprocessing if asked. A model that is too large to build gives a *shared.InputError.
-func (f *Formulation) Complete(preprocess bool) error {
-	room := maxLayeredArcs
+func (f *Formulation) Complete(preprocess bool) error { return f.complete(preprocess, maxLayeredArcs) }
+
+func (f *Formulation) complete(preprocess bool, room int) error {
 	for _, g := range f.groups {
-		usable := g.plainArcs()
+		usable, steps := g.plainArcs(), math.MaxInt
 		if preprocess {
 			g.preprocess(usable)
+			// A simple path takes at most one arc and one relay per node. Without this limit, a cycle of
+			// very short arcs would give copies without end.
+			steps = 2 * f.net.NodeCount()
 		}
-		if !g.expand(usable, room) {
+		if !g.expand(usable, steps, room) {
 			return tooLarge(maxLayeredArcs, "layered arcs")
 		}
 		room -= len(g.Arcs)
@@ -166,6 +171,17 @@ func (f *Formulation) Flows(group int) iter.Seq2[Arc, float64] {
 	return func(yield func(Arc, float64) bool) {
 		for a, column := range g.z {
 			if z := f.Model.Value(column); z > noise && !yield(g.Arcs[a], z) {
+				return
+			}
+		}
+	}
+}
+
+// ArcFlows is Flows for the copies of original arcs, by what they copy. An arc may come up more than once.
+func (f *Formulation) ArcFlows(group int) iter.Seq2[network.ArcID, float64] {
+	return func(yield func(network.ArcID, float64) bool) {
+		for arc, z := range f.Flows(group) {
+			if arc.Original != RelayArc && !yield(arc.Original, z) {
 				return
 			}
 		}

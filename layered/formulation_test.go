@@ -205,10 +205,14 @@ func everyPath(net *network.Network, at network.NodeID, visited []bool, path []n
 	visited[at] = false
 }
 
-func TestAHugeLayeredGraphIsRefused(t *testing.T) {
-	net := compiled(t, fixture.Instance(t, "synthetic/konak2-320N-20K-30L.json"), shared.RoutingSimple)
-	err := NewFormulation(net, nil, Spec{Rows: flowRows}).Complete(false)
-	if _, refused := errors.AsType[*shared.InputError](err); !refused {
-		t.Errorf("got %v", err)
+func TestALayeredGraphIsRefusedBeyondItsRoom(t *testing.T) {
+	net := compiled(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
+	whole := completed(t, net, nil, Spec{})
+	arcs := len(whole.Graph(0).Arcs) + len(whole.Graph(1).Arcs)
+	for room, want := range map[int]bool{arcs: false, arcs - 1: true} {
+		err := NewFormulation(net, nil, Spec{}).complete(false, room)
+		if _, refused := errors.AsType[*shared.InputError](err); refused != want {
+			t.Errorf("%d arcs with room for %d: got %v", arcs, room, err)
+		}
 	}
 }

@@ -94,25 +94,34 @@ func (g *Graph) addArc(tail CopyID, original network.ArcID) CopyID {
 	return head
 }
 
-// expand fills an empty graph with all that the source reaches by the usable original arcs.
-// It gives up, and returns false, once there are more than limit layered arcs.
-func (g *Graph) expand(usable []bool, limit int) bool {
-	for c := Origin; int(c) < len(g.Copies) && len(g.Arcs) <= limit; c++ {
-		at := g.Copies[c]
-		if g.endsAt(at.Node) {
-			continue
-		}
-		first, end := g.net.Out(at.Node)
-		for a := first; a < end && at.Travelled+g.net.Arcs[a].Length <= g.net.Limit; a++ {
-			if usable[a] {
-				g.addArc(c, a)
+// expand fills an empty graph, breadth first, with all that the source reaches in so many steps by the usable
+// original arcs. It gives up, and returns false, once there are more than limit layered arcs.
+func (g *Graph) expand(usable []bool, steps, limit int) bool {
+	for c := Origin; steps > 0 && int(c) < len(g.Copies); steps-- {
+		for end := CopyID(len(g.Copies)); c < end; c++ {
+			if g.leave(c, usable); len(g.Arcs) > limit {
+				return false
 			}
 		}
-		if at.Travelled > 0 && g.net.RelayAllowed[at.Node] {
-			g.addArc(c, RelayArc)
+	}
+	return true
+}
+
+// leave adds the arcs out of a copy.
+func (g *Graph) leave(c CopyID, usable []bool) {
+	at := g.Copies[c]
+	if g.endsAt(at.Node) {
+		return
+	}
+	first, end := g.net.Out(at.Node)
+	for a := first; a < end && at.Travelled+g.net.Arcs[a].Length <= g.net.Limit; a++ {
+		if usable[a] {
+			g.addArc(c, a)
 		}
 	}
-	return len(g.Arcs) <= limit
+	if at.Travelled > 0 && g.net.RelayAllowed[at.Node] {
+		g.addArc(c, RelayArc)
+	}
 }
 
 // endsAt reports whether i is the only target, which no route has reason to leave.

@@ -14,7 +14,7 @@ type Families uint16
 // The row families. Each holds for the z of an arborescence whose leaves are targets and whose routes use
 // every bought relay they pass; every design has such a z for each group.
 const (
-	// Conservation is for groups with one target: inflow equals outflow at each copy between the two ends.
+	// Conservation applies to groups with one target: inflow equals outflow at each copy between the two ends.
 	Conservation Families = 1 << iota
 	// Supply sends one unit from the source. Conservation implies it; L-MCF states it all the same.
 	Supply
@@ -54,7 +54,7 @@ func (f *Formulation) addEnds(g *flowGroup) {
 
 // enterRows puts the z of a layered arc into the rows of each family.
 func (f *Formulation) enterRows(g *flowGroup, arc Arc, z lp.Column) {
-	if f.has(Conservation) {
+	if f.has(Conservation) && len(g.Targets) == 1 {
 		f.conservation(g, arc, z)
 	}
 	if f.has(Supply) && arc.Tail == Origin {

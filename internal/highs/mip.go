@@ -20,8 +20,8 @@ type MIP struct {
 	NodeLimit int64
 	// Improved gets each better solution, by column. It meets the rows only within HiGHS's tolerances.
 	Improved func(values []float64)
-	// Raised gets each higher dual bound.
-	Raised func(bound float64)
+	// Raised gets each higher dual bound, and the number of nodes searched by then.
+	Raised func(bound float64, nodes int64)
 }
 
 // MIPResult says how a MIP ended. Reaching the node limit counts as lp.IterationLimit.
@@ -46,10 +46,9 @@ func (m MIP) Solve(ctx context.Context) (MIPResult, error) {
 	run := newMIPRun(m, ctx.Done())
 	go run.work()
 	result, best := MIPResult{Status: lp.Interrupted}, math.Inf(-1)
-	for {
+	for ctx.Err() == nil {
 		select {
 		case <-ctx.Done():
-			return result, nil
 		case event := <-run.events:
 			result.Nodes = max(result.Nodes, event.nodes)
 			if event.values != nil {
@@ -57,7 +56,7 @@ func (m MIP) Solve(ctx context.Context) (MIPResult, error) {
 			}
 			if event.bound > best && !math.IsInf(event.bound, 1) {
 				best = event.bound
-				m.Raised(m.Model.Unscale(best))
+				m.Raised(m.Model.Unscale(best), result.Nodes)
 			}
 			if event.last {
 				result.Status = event.status
@@ -65,6 +64,7 @@ func (m MIP) Solve(ctx context.Context) (MIPResult, error) {
 			}
 		}
 	}
+	return result, nil
 }
 
 // mipRun is the solver thread's side. It has its own copy of the model, which it may outlive.

@@ -39,7 +39,7 @@ func TestMIPReportsTheOptimumAndItsBound(t *testing.T) {
 	result, err := MIP{
 		Model:    model,
 		Improved: func(values []float64) { cost = costOf(model, func(j int) float64 { return math.Round(values[j]) }) },
-		Raised:   func(raised float64) { bound = raised },
+		Raised:   func(raised float64, _ int64) { bound = raised },
 	}.Solve(t.Context())
 	if want := cheapestCover(model); err != nil || result.Status != lp.Optimal || cost != want || math.Abs(bound/want-1) > 1e-9 {
 		t.Errorf("got %+v, %v, cost %v and bound %v; want %v", result, err, cost, bound, want)
@@ -49,7 +49,7 @@ func TestMIPReportsTheOptimumAndItsBound(t *testing.T) {
 func TestMIPStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	result, err := MIP{Model: covering(nil, 200, 1), Improved: func([]float64) { cancel() }, Raised: func(float64) {}}.Solve(ctx)
+	result, err := MIP{Model: covering(nil, 200, 1), Improved: func([]float64) { cancel() }, Raised: func(float64, int64) {}}.Solve(ctx)
 	if err != nil || result.Status != lp.Interrupted {
 		t.Errorf("got %+v, %v", result, err)
 	}

@@ -110,6 +110,9 @@ func (m *Model) Sides() (lower, upper []float64) { return m.lower, m.upper }
 // Value returns a column's value in the last solve, or 0 if it was added since.
 func (m *Model) Value(column Column) float64 { return m.values[column] }
 
+// Adopt makes Value return a solution that was found elsewhere.
+func (m *Model) Adopt(values []float64) { copy(m.values, values) }
+
 // Dual returns a row's dual in the last solve, or 0 if it was added since.
 // It is positive where the lower side binds and negative where the upper side does.
 func (m *Model) Dual(row Row) float64 { return m.duals[m.position[row]] }

@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"relaynet/internal/compact"
+	"relaynet/internal/lp"
+	"relaynet/internal/network"
+	"relaynet/shared"
+)
+
+func init() { commands = append(commands, exportCommand) }
+
+var modelWriters = map[string]func(*lp.File, io.Writer) error{".lp": (*lp.File).WriteLP, ".mps": (*lp.File).WriteMPS}
+
+type exportFlags struct {
+	input           inputFlags
+	model, out      string
+	continuousFlows bool
+}
+
+func exportCommand() *cobra.Command {
+	var flags exportFlags
+	cmd := &cobra.Command{
+		Use:   "export INSTANCE --out FILE",
+		Short: "Write the L-MCF or NA model as an LP or MPS file, for any MIP solver",
+		Long: `Write an instance's L-MCF or NA model for any MIP solver. Its optimum is that of simple routing,
+in the instance's cost unit. The variable x3 buys arc 3 and y3 the relay at node 3, counting
+from 0 in input order.`,
+		Example: `  relaynet export network.json --out network.mps
+  relaynet export network.json --model na --out network.lp`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0]) },
+	}
+	models := []string{string(shared.ModelLMCF), string(shared.ModelNodeArc)}
+	cmd.Flags().StringVar(&flags.model, "model", models[0], strings.Join(models, " or "))
+	cmd.Flags().StringVarP(&flags.out, "out", "o", "", "write to `FILE`, which ends in .lp or .mps")
+	cmd.Flags().BoolVar(&flags.continuousFlows, "continuous-flows", false,
+		"write a relaxation: flows may be fractional, and lmcf has no preprocessing or symmetry rows")
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("model", cobra.FixedCompletions(models, cobra.ShellCompDirectiveNoFileComp)))
+	flags.input.register(cmd)
+	return cmd
+}
+
+func (f *exportFlags) run(cmd *cobra.Command, path string) error {
+	write, known := modelWriters[strings.ToLower(filepath.Ext(f.out))]
+	if !known {
+		return usageErrorf("--out must name a file that ends in .lp or .mps, not %q", f.out)
+	}
+	instance, err := f.input.read(cmd, path)
+	if err != nil {
+		return err
+	}
+	net, err := network.Compile(instance, shared.RoutingSimple)
+	if err != nil {
+		return err
+	}
+	model, err := compact.Export(net, shared.Model(f.model), f.continuousFlows)
+	if err != nil {
+		return err
+	}
+	out, err := os.Create(f.out)
+	if err != nil {
+		return usageErrorf("--out: %v", err)
+	}
+	if err := errors.Join(write(model, out), out.Close()); err != nil {
+		// A solver could take half a model for a whole one.
+		return errors.Join(err, os.Remove(f.out))
+	}
+	columns, rows, coefficients := model.Model.Size()
+	fmt.Fprintf(cmd.ErrOrStderr(), "Wrote %s: %d columns, %d rows, %d coefficients\n", f.out, columns, rows, coefficients)
+	return nil
+}
