@@ -1,10 +1,9 @@
 package main
 
 import (
-	"errors"
+	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -13,6 +12,7 @@ import (
 	"relaynet/internal/compact"
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
+	"relaynet/internal/outfile"
 	"relaynet/shared"
 )
 
@@ -54,6 +54,9 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 	if !known {
 		return usageErrorf("--out must name a file that ends in .lp or .mps, not %q", f.out)
 	}
+	if err := outfile.Check(f.out, path); err != nil {
+		return err
+	}
 	instance, err := f.input.read(cmd, path)
 	if err != nil {
 		return err
@@ -66,13 +69,12 @@ func (f *exportFlags) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
-	out, err := os.Create(f.out)
-	if err != nil {
-		return usageErrorf("--out: %v", err)
+	var text bytes.Buffer
+	if err := write(model, &text); err != nil {
+		return err
 	}
-	if err := errors.Join(write(model, out), out.Close()); err != nil {
-		// A solver could take half a model for a whole one.
-		return errors.Join(err, os.Remove(f.out))
+	if err := outfile.Save(f.out, text.Bytes()); err != nil {
+		return err
 	}
 	columns, rows, coefficients := model.Model.Size()
 	fmt.Fprintf(cmd.ErrOrStderr(), "Wrote %s: %d columns, %d rows, %d coefficients\n", f.out, columns, rows, coefficients)

@@ -18,6 +18,8 @@ type MIP struct {
 	Seed  uint64
 	// NodeLimit is the most nodes to search; 0 means no limit.
 	NodeLimit int64
+	// SkipPresolve starts from the model as it stands.
+	SkipPresolve bool
 	// Improved gets each better solution, by column. It meets the rows only within HiGHS's tolerances.
 	Improved func(values []float64)
 	// Raised gets each higher dual bound, and the number of nodes searched by then.
@@ -90,6 +92,9 @@ func newMIPRun(m MIP, done <-chan struct{}) *mipRun {
 		if v.Integer {
 			r.integrality[j] = 1
 		}
+	}
+	if m.SkipPresolve {
+		r.options = append(r.options, option{"presolve", "off"})
 	}
 	if m.NodeLimit > 0 {
 		r.options = append(r.options, option{"mip_max_nodes", strconv.FormatInt(min(m.NodeLimit, math.MaxInt32), 10)})
