@@ -114,7 +114,7 @@ func (f *reportFlags) destination(format report.Format, resultPath string) strin
 	return strings.TrimSuffix(resultPath, filepath.Ext(resultPath)) + ".html"
 }
 
-// reportInputs lists the files that a report must not replace: paths, and the tables that the input flags name.
+// reportInputs lists the files that no output may replace: paths, and the tables that the input flags name.
 func reportInputs(cmd *cobra.Command, paths ...string) []string {
 	for _, name := range []string{"nodes", "demands"} {
 		if flag := cmd.Flags().Lookup(name); flag != nil {

@@ -68,7 +68,7 @@ func TestSaveToStandardOutputKeepsWhatIsThere(t *testing.T) {
 	log, err := os.OpenFile("log", os.O_WRONLY|os.O_APPEND, 0)
 	must(t, err)
 	defer func(stdout *os.File) { os.Stdout = stdout }(os.Stdout)
-	os.Stdout = log //nolint:reassign // as a shell's >> would
+	os.Stdout = log // as a shell's >> would
 	must(t, Save("log", []byte("later")), log.Close())
 	if got, _ := os.ReadFile("log"); string(got) != "earlier later" {
 		t.Errorf("got %q", got)

@@ -48,6 +48,9 @@ func newChart(result *shared.Result) *chart {
 			c.Found, c.Incumbent = append(c.Found, found), stepTo(c.Incumbent, found)
 		}
 		if bound := sample.Bound.Float64(); bound >= low {
+			if c.Bound == "" && i > 0 { // it rises from below the chart
+				c.Bound = stepTo("", point{x(sample.Seconds), 100})
+			}
 			c.Bound = stepTo(c.Bound, point{x(sample.Seconds), y(bound)})
 		}
 	}
@@ -67,11 +70,12 @@ func sameObjective(a, b shared.Sample) bool {
 	return *a.Objective == *b.Objective
 }
 
-// costRange spans the samples with a margin. It leaves out bounds of 0, which say nothing and flatten the rest.
+// costRange spans the samples with a margin. It leaves out the first, weak bounds, which would flatten the rest.
 func costRange(samples []shared.Sample) (low, high float64) {
 	low = math.Inf(1)
+	weak := 0.6 * samples[len(samples)-1].Bound.Float64()
 	for _, sample := range samples {
-		if bound := sample.Bound.Float64(); bound > 0 {
+		if bound := sample.Bound.Float64(); bound > weak {
 			low, high = min(low, bound), max(high, bound)
 		}
 		if sample.Objective != nil {

@@ -45,7 +45,7 @@ func showsTheDesign(browser context.Context, t *testing.T) {
 	p.expect(`texts("#split tbody td:nth-of-type(3), #split tfoot .number")`, "90,071,992,547,409,931.1|1,003.200001|90,071,992,547,410,934.300001")
 	p.expect(`texts("#relay-bill tbody td")`, "Reef|new|1|90,071,992,547,409,931.1|East|existing|1|0")
 	p.expect(`texts("#arc-bill .name")`, "Cape → Reef|Reef ↔ East|East → Far|West → Cape")
-	p.expect(`all(".chart .found").length + " " + (boxes(".chart .bound")[0].height > 100)`, "1 true")
+	p.expect(`all(".chart .found").length + " " + (boxes(".chart .bound")[0].height > 50)`, "1 true")
 
 	// West and Cape, the two leftmost nodes, are 320.7 km apart.
 	km := evaluate[float64](p, `(([a, b]) => Math.hypot(a.x - b.x, a.y - b.y))(terminals.sort((a, b) => a.x - b.x))
@@ -153,6 +153,9 @@ func copesWithSize(browser context.Context, t *testing.T) {
 	p.do(chromedp.Focus("#commodity"), chromedp.KeyEvent(kb.End))
 	p.expect(`texts("#route-summary > *")`, "r26c16 → r26c28|Commodity 666: length 12, 12 arcs, 2 relays")
 	p.expect(labelsAreReadable, "true")
+	p.do(chromedp.EmulateViewport(400, 1200))
+	p.do(chromedp.Poll[chromedp.Void](`[...document.querySelectorAll("#route-marks > g")].every((g) => g.getBoundingClientRect().right < 390)`))
+	p.expect(`boxes("#route-marks > g").filter((box) => box.x > 10 && box.right < 390).length`, "13")
 	p.do(chromedp.Focus("#find"), chromedp.KeyEvent("r39c39"+kb.Enter))
 	p.expect(`texts("#tip > *")`, "r39c39|A relay here would cost 9")
 }

@@ -45,15 +45,6 @@ func FormatOf(path string) (Format, error) {
 	return format, nil
 }
 
-// CheckPath finds out, before a long run, whether a report can go to path: its extension is known and
-// outfile.Check accepts it.
-func CheckPath(path string, inputs ...string) error {
-	if _, err := FormatOf(path); err != nil {
-		return err
-	}
-	return outfile.Check(path, inputs...)
-}
-
 // CheckInstance finds out, before a long run, whether the instance has what the format of path needs.
 func CheckInstance(path string, instance *shared.Instance) error {
 	format, err := FormatOf(path)

@@ -127,14 +127,12 @@ func TestASteinerTreeShowsNoLimit(t *testing.T) {
 	}
 }
 
-func TestCheckPath(t *testing.T) {
-	t.Chdir(t.TempDir())
-	for path, accepted := range map[string]bool{
-		"plan.HTML": true, "plan.htm": true, "plan.svg": true, "plan.geojson": true, "plan.csv": true,
-		"plan.pdf": false, "html": false, "missing/plan.html": false, "links.csv": false,
+func TestFormatOf(t *testing.T) {
+	for path, want := range map[string]Format{
+		"plan.HTML": HTML, "plan.htm": HTML, "a.b.svg": SVG, "plan.geojson": GeoJSON, "plan.csv": CSV, "plan.pdf": "", "html": "",
 	} {
-		if err := CheckPath(path, "links.csv"); (err == nil) != accepted {
-			t.Errorf("%s: %v", path, err)
+		if got, err := FormatOf(path); got != want || (err == nil) != (want != "") {
+			t.Errorf("%s: got %q and %v", path, got, err)
 		}
 	}
 }

@@ -83,7 +83,7 @@ type leg struct {
 }
 
 func newScene(p *plan) *scene {
-	placed := layout.Of(p.instance)
+	placed := layout.Of(p.instance, p.result.Arcs...)
 	s := &scene{Size: placed.Size, Span: placed.Span, Unit: placed.Unit, Note: placed.Note}
 	if p.HasLengths() {
 		s.Limit = amount(p.instance.MaxDistance)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -137,6 +138,13 @@ func (sh *sheet) addLegend() {
 		x += width
 	}
 	sh.Height += 8
+}
+
+// BottomUp orders the nodes so that the important ones are drawn on top.
+func (sh *sheet) BottomUp() []int {
+	order := slices.Clone(sh.LabelOrder)
+	slices.Reverse(order)
+	return order
 }
 
 // Path joins pairs of nodes in one path, which is several times smaller than a line for each.

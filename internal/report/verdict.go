@@ -40,7 +40,10 @@ func (p *plan) verdict() verdict {
 			v.Detail += fmt.Sprintf(" Commodity %d, from %s to %s, cannot be routed", blame.Commodity, inert.Visible(blame.Source), inert.Visible(blame.Target))
 			v.Detail = strings.TrimRight(v.Detail+": "+inert.Visible(blame.Reason), ":. ") + "."
 		}
-		v.Advice = "Raise the distance limit, allow relays at more nodes, or add arcs."
+		v.Advice = "A design needs more arcs, more places for relays or a higher distance limit."
+		if r.Routing == shared.RoutingTree {
+			v.Advice += " There may be one under --routing simple."
+		}
 	case shared.StatusUnknown:
 		v.Headline = "No design found"
 		v.Detail = fmt.Sprintf("The search %s before it found a design. One may still exist; it would cost at least %s.",

@@ -49,7 +49,7 @@ class NetworkMap {
     this.points = this.nodes.map((node) => view.toScreen(node.At));
     const shown = this.points.map((p) => view.shows(p, 20));
     const spacing = Math.min(view.scale / Math.sqrt(this.nodes.length), Math.sqrt((view.width * view.height) / shown.filter(Boolean).length));
-    this.weight = clamp(spacing / 45, 0.5, 1);
+    this.weight = clamp(spacing / 45, 0.5, 1) * clamp(spacing / 150, 1, 1.25);
     const lineWeight = this.weight * this.scene.LineWeight;
     byId("design").setAttribute("stroke-width", 2.6 * lineWeight);
     this.backdrop.update(view, this.points);
@@ -58,7 +58,7 @@ class NetworkMap {
       mark.style.display = shown[node] ? "" : "none";
       if (shown[node]) this.put(mark, node, this.nodes[node].Rank === RANK_BLAMED ? 1 : this.weight);
     });
-    this.drawArcs(byId("route"), route ? route.Arcs.map((arc, step) => this.travelled(arc, route.Nodes[step])) : [], 1.25);
+    this.drawArcs(byId("route"), route ? route.Arcs.map((arc, step) => this.travelled(arc, route.Nodes[step])) : [], 1.4);
     [...byId("route-marks").children].forEach((mark, step) => this.put(mark, route.Nodes[step], Math.max(this.weight, 0.8)));
     this.drawLabels(shown);
     this.drawRuler();
@@ -109,7 +109,7 @@ class NetworkMap {
       return {
         node,
         at: this.points[node],
-        radius: ringed ? 16 : onRoute.has(node) ? 10 : (large ? 10 : 6) * this.weight,
+        radius: (ringed ? 16 : large || onRoute.has(node) ? 10 : 6) * (ringed || onRoute.has(node) ? Math.max(this.weight, 1) : this.weight),
         rank: onRoute.has(node) ? RANK_BLAMED : Rank,
         strong: route ? onRoute.has(node) : Rank >= RANK_TERMINAL,
         first: ringed,

@@ -32,6 +32,7 @@ class View {
 
   /** @param {Point} centre @param {number} scale */
   moveTo(centre, scale) {
+    this.framed = null;
     this.scale = this.limit(scale);
     this.centre = { X: clamp(centre.X, 0, this.size.X), Y: clamp(centre.Y, 0, this.size.Y) };
     this.frame.classList.toggle("zoomed", this.scale > this.whole * 1.01);
@@ -53,7 +54,8 @@ class View {
     const zoom = this.scale / this.whole;
     [this.width, this.height] = [this.frame.clientWidth, this.frame.clientHeight];
     this.whole = this.scaleFor(this.size.X, this.size.Y);
-    this.moveTo(this.centre, zoom * this.whole);
+    if (this.framed) this.frameAround(this.framed);
+    else this.moveTo(this.centre, zoom * this.whole);
   }
 
   fit() {
@@ -65,8 +67,10 @@ class View {
     const xs = points.map((p) => p.X), ys = points.map((p) => p.Y);
     const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
     const scale = 0.8 * this.scaleFor(right - left, bottom - top);
-    if (scale < 2 * this.whole || (left === right && top === bottom)) this.fit();
+    const extent = Math.hypot(right - left, bottom - top) * this.whole;
+    if (scale < 2 * this.whole || extent === 0 || extent > 50 * points.length) this.fit();
     else this.moveTo({ X: (left + right) / 2, Y: (top + bottom) / 2 }, scale);
+    this.framed = points; // until the reader moves, they stay in view when the frame changes size
   }
 
   /** @param {number} dx @param {number} dy in pixels */

@@ -17,18 +17,16 @@ type link struct {
 // graph lists each node's neighbours, nearest first, whatever the direction of the arcs.
 type graph [][]link
 
-// newGraph measures lengths in median arcs, and limits them so that no arc vanishes or dwarfs the rest.
-func newGraph(instance *shared.Instance) graph {
+func newGraph(instance *shared.Instance, design []shared.BoughtArc) graph {
 	index := make(map[string]int, len(instance.Nodes))
 	for i, node := range instance.Nodes {
 		index[node.ID] = i
 	}
-	median := medianLength(instance.Arcs)
+	lengths := drawnLengths(instance.Arcs, design)
 	g := make(graph, len(instance.Nodes))
-	for _, arc := range instance.Arcs {
+	for a, arc := range instance.Arcs {
 		if from, to := index[arc.From], index[arc.To]; from != to {
-			length := min(max(arc.Length.Float64()/median, 0.3), 3)
-			g[from], g[to] = append(g[from], link{to, length}), append(g[to], link{from, length})
+			g[from], g[to] = append(g[from], link{to, lengths[a]}), append(g[to], link{from, lengths[a]})
 		}
 	}
 	for i, links := range g {
@@ -39,6 +37,25 @@ func newGraph(instance *shared.Instance) graph {
 	return g
 }
 
+// drawnLengths measures in median arcs, within limits so that no arc vanishes or dwarfs the rest. Where arcs have
+// no lengths to keep, those of the design are made short, which untangles it.
+func drawnLengths(arcs []shared.Arc, design []shared.BoughtArc) []float64 {
+	const shortest, longest = 0.3, 3.0
+	lengths := slices.Repeat([]float64{longest}, len(arcs))
+	median := medianLength(arcs)
+	if median == 0 {
+		for _, bought := range design {
+			lengths[bought.Index] = 1
+		}
+		return lengths
+	}
+	for a, arc := range arcs {
+		lengths[a] = min(max(arc.Length.Float64()/median, shortest), longest)
+	}
+	return lengths
+}
+
+// medianLength leaves out the lengths of 0, and is 0 if there are no others.
 func medianLength(arcs []shared.Arc) float64 {
 	var lengths []float64
 	for _, arc := range arcs {
@@ -47,7 +64,7 @@ func medianLength(arcs []shared.Arc) float64 {
 		}
 	}
 	if len(lengths) == 0 {
-		return 1
+		return 0
 	}
 	slices.Sort(lengths)
 	return lengths[len(lengths)/2]

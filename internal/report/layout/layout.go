@@ -1,5 +1,5 @@
 // Package layout gives every node of an instance a place in the plane: from its coordinates where it has them,
-// and from the arcs where it has none. The same instance always gets the same layout.
+// and from the arcs where it has none. The same input always gets the same layout.
 package layout
 
 import (
@@ -28,7 +28,8 @@ type Layout struct {
 
 // Of lays out a valid instance. Coordinates are used if at least half of the nodes have them and they do not
 // all coincide; longitude and latitude are preferred unless more nodes have x and y.
-func Of(instance *shared.Instance) Layout {
+// The design, which may be empty, only matters where there are neither coordinates nor lengths.
+func Of(instance *shared.Instance, design ...shared.BoughtArc) Layout {
 	nodes := instance.Nodes
 	l := project(nodes)
 	if plane := onPlane(nodes); plane.located() > l.located() {
@@ -36,11 +37,11 @@ func Of(instance *shared.Instance) Layout {
 	}
 	switch located := l.located(); {
 	case located == 0 || 2*located < len(nodes):
-		l = Layout{Points: arrange(newGraph(instance)), Estimated: make([]bool, len(nodes))}
+		l = Layout{Points: arrange(newGraph(instance, design)), Estimated: make([]bool, len(nodes))}
 		l.Note = "Not to scale: too few nodes have usable coordinates, so all are arranged by the arcs between them."
 	case located < len(nodes):
 		l.normalise()
-		estimate(newGraph(instance), l.Points, l.Estimated)
+		estimate(newGraph(instance, nil), l.Points, l.Estimated)
 		l.Note += fmt.Sprintf(" Nodes without coordinates (%d, in dotted rings) are drawn near their neighbours, "+
 			"or below the rest if no arcs lead to a node with coordinates.", len(nodes)-located)
 	}

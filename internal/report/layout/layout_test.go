@@ -114,6 +114,16 @@ func TestAGridWithoutCoordinatesUnfolds(t *testing.T) {
 	}
 }
 
+func TestWithoutLengthsTheDesignIsDrawnTight(t *testing.T) {
+	instance := unplaced(3, [2]int{0, 1}, [2]int{1, 2})
+	for length, want := range []float64{3, 1} {
+		instance.Arcs[0].Length, instance.Arcs[1].Length = shared.Whole(uint64(length)), shared.Whole(uint64(length))
+		if l := Of(instance, shared.BoughtArc{Index: 0}); math.Abs(l.apart(1, 2)/l.apart(0, 1)-want) > 0.1 {
+			t.Errorf("with lengths of %d the points are %v", length, l.Points)
+		}
+	}
+}
+
 func TestOddInstancesGetDistinctPlacesInTheUnitSquare(t *testing.T) {
 	var star [][2]int
 	for leaf := range 150 {
