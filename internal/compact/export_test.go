@@ -24,13 +24,13 @@ var (
 	objectiveLine = regexp.MustCompile(`(?m)^Objective (\S+)$`)
 )
 
-func export(t *testing.T, instance *shared.Instance, model shared.Model, continuous bool) (*lp.File, error) {
+func compile(t *testing.T, instance *shared.Instance) *network.Network {
 	t.Helper()
 	net, err := network.Compile(instance, shared.RoutingSimple)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Export(net, model, continuous)
+	return net
 }
 
 // runHiGHS has the highs program solve a file, and returns its optimum (infinite if there is none) and its solution file.
@@ -65,7 +65,7 @@ func runHiGHS(t *testing.T, file *lp.File, name string) (float64, string) {
 
 func checkOptimum(t *testing.T, instance *shared.Instance, model shared.Model, continuous bool, want float64) (solution string) {
 	t.Helper()
-	file, err := export(t, instance, model, continuous)
+	file, err := Export(compile(t, instance), model, continuous)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -135,7 +135,7 @@ func TestExportRefuses(t *testing.T) {
 	instance.MaxDistance = shared.Whole(1e15)
 	instance.Arcs[0].Length, instance.Arcs[1].Length = shared.Whole(1), instance.MaxDistance
 	for _, model := range []shared.Model{shared.ModelLCut, shared.ModelNodeArc} {
-		_, err := export(t, instance, model, false)
+		_, err := Export(compile(t, instance), model, false)
 		if _, refused := errors.AsType[*shared.InputError](err); !refused {
 			t.Errorf("%s: got %v", model, err)
 		}

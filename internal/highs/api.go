@@ -11,7 +11,6 @@ import (
 const (
 	statusError = -1
 
-	modelEmpty                 = 6
 	modelOptimal               = 7
 	modelInfeasible            = 8
 	modelUnboundedOrInfeasible = 9

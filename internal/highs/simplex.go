@@ -91,7 +91,7 @@ func (s *simplex) run() lp.Result {
 // status reads how the last run ended. No program of ours is unbounded.
 func (in *instance) status() lp.Status {
 	switch api.getModelStatus(in.handle) {
-	case modelOptimal, modelEmpty:
+	case modelOptimal:
 		return lp.Optimal
 	case modelInfeasible, modelUnboundedOrInfeasible:
 		return lp.Infeasible

@@ -68,6 +68,16 @@ func TestValuesAndDuals(t *testing.T) {
 	}
 }
 
+func TestAModelWithoutColumns(t *testing.T) {
+	model := lp.NewModel(newTestSolver(t), 1)
+	model.AddRow(-1, 1)
+	solve(t.Context(), t, model, 0, lp.Optimal)
+	model.AddRow(1, lp.Inf)
+	if solve(t.Context(), t, model, 0, lp.Infeasible); !model.ProvenInfeasible() {
+		t.Error("the ray proves nothing")
+	}
+}
+
 // A model that is changed between solves must agree with its final state, solved from scratch.
 func TestRandomChangesMatchAColdSolve(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))

@@ -12,6 +12,9 @@ func (m *Model) Solve(ctx context.Context, iterations int) (Result, error) {
 	if err := m.load(); err != nil {
 		return Result{}, err
 	}
+	if len(m.columns) == 0 {
+		return m.solveEmpty(), nil
+	}
 	result, err := m.solver.Solve(ctx, iterations, m.values, m.duals)
 	result.Objective = m.Unscale(result.Objective)
 	for i, dual := range m.duals {
@@ -21,6 +24,17 @@ func (m *Model) Solve(ctx context.Context, iterations int) (Result, error) {
 		m.values[j] = finite(value)
 	}
 	return result, err
+}
+
+// solveEmpty answers for a model without columns, whose rows an engine may not look at.
+func (m *Model) solveEmpty() Result {
+	result := Result{Status: Optimal}
+	for i := range m.duals {
+		if m.duals[i] = max(m.lower[i], 0) + min(m.upper[i], 0); m.duals[i] != 0 {
+			result.Status = Infeasible
+		}
+	}
+	return result
 }
 
 func finite(v float64) float64 {

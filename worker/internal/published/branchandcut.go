@@ -90,10 +90,11 @@ func (s *slice) solveLP(ctx context.Context) (lp.Result, error) {
 		s.inHand().Bound = network.Infinite
 		return result, nil
 	}
-	bound := s.model.Model.SafeBound()
-	s.raise(roundUp(bound))
-	// A safe bound lies just below the LP's value. The nudge keeps 4.5 from being printed as 4.499999.
-	s.noteRootBound(bound+1e-10*max(bound, 1000), roundUp(bound))
+	bound := roundUp(s.model.Model.SafeBound())
+	if s.raise(bound); result.Status == lp.Optimal {
+		// Amounts are printed rounded down. The nudge keeps round-off from turning 4.5 into 4.499999.
+		s.noteRootBound(result.Objective*(1+1e-12)+1e-8, bound)
+	}
 	return result, nil
 }
 

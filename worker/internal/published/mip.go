@@ -45,6 +45,8 @@ func (s *slice) solveMIP(ctx context.Context) (stopped bool, err error) {
 			}
 		},
 	}.Solve(ctx)
-	s.outcome.Nodes += max(1, result.Nodes)
+	if s.outcome.Nodes += result.Nodes; result.Status != lp.Interrupted || s.prunes(s.inHand().Bound) {
+		s.outcome.Nodes = max(s.outcome.Nodes, 1) // HiGHS does not count a root that it closes early
+	}
 	return result.Status == lp.Interrupted || s.atNodeLimit(), err
 }
