@@ -2,12 +2,12 @@ package main
 
 import (
 	"bytes"
-	"os"
 
 	"github.com/spf13/cobra"
 
 	"relaynet/internal/format"
 	"relaynet/internal/generate"
+	"relaynet/internal/outfile"
 	"relaynet/shared"
 )
 
@@ -63,14 +63,17 @@ func familyCommand(seed *uint64, build func() (*shared.Instance, error)) *cobra.
 			if err != nil {
 				return err
 			}
-			if out == "" {
+			if out == "" || out == "-" {
 				return format.WriteInstance(cmd.OutOrStdout(), instance)
+			}
+			if err := outfile.Check(out); err != nil {
+				return err
 			}
 			var text bytes.Buffer
 			if err := format.WriteInstance(&text, instance); err != nil {
 				return err
 			}
-			return os.WriteFile(out, text.Bytes(), 0o666)
+			return outfile.Save(out, text.Bytes())
 		},
 	}
 	cmd.Flags().Uint64Var(seed, "seed", 1, "the same seed and sizes always give the same instance")

@@ -14,7 +14,7 @@ func init() { commands = append(commands, verifyCommand) }
 
 func verifyCommand() *cobra.Command {
 	var input inputFlags
-	var routing string
+	var routing shared.Routing
 	cmd := &cobra.Command{
 		Use:   "verify INSTANCE RESULT",
 		Short: "Check a design against its instance",
@@ -25,10 +25,6 @@ Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot b
 		Example: "  relaynet verify network.json result.json\n  relaynet verify network.json result.json --routing tree",
 		Args:    cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			rule := shared.Routing(routing)
-			if rule != "" && rule != shared.RoutingSimple && rule != shared.RoutingTree {
-				return usageErrorf("--routing: %q is neither simple nor tree", routing)
-			}
 			if args[0] == "-" && args[1] == "-" {
 				return usageErrorf("only one of INSTANCE and RESULT can come from standard input")
 			}
@@ -40,7 +36,7 @@ Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot b
 			if err != nil {
 				return err
 			}
-			rule = cmp.Or(rule, result.Routing, shared.RoutingSimple)
+			rule := cmp.Or(routing, result.Routing, shared.RoutingSimple)
 			if err := check.Design(instance, result, rule); err != nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), "invalid:", err)
 				return exitCode(exitFailure)
@@ -49,7 +45,7 @@ Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot b
 			return nil
 		},
 	}
+	addChoice(cmd, &routing, "routing", "the rule to check, if not the result's own", shared.RoutingSimple, shared.RoutingTree)
 	input.register(cmd)
-	cmd.Flags().StringVar(&routing, "routing", "", "the rule to check, simple or tree (default: the result's own, or simple)")
 	return cmd
 }

@@ -3,7 +3,6 @@ package bench
 import (
 	"errors"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -100,7 +99,7 @@ func TestABadReferenceTableIsRefusedWithItsPlace(t *testing.T) {
 		"\ufefffile,optimum\nabsent.stp,1\n": "holds no JSON file",
 	} {
 		dir := t.TempDir()
-		if err := os.WriteFile(filepath.Join(dir, referenceFile), []byte(text), 0o600); err != nil {
+		if err := os.WriteFile(ReferencePath(dir), []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 		_, err := Cases([]string{dir})

@@ -15,7 +15,8 @@ import (
 	"relaynet/shared"
 )
 
-const referenceFile = "optima.csv"
+// ReferencePath returns where the references for the instances in dir are kept.
+func ReferencePath(dir string) string { return filepath.Join(dir, "optima.csv") }
 
 // Case is an instance file, and what the optima.csv beside it says.
 type Case struct {
@@ -38,15 +39,6 @@ func (c Case) Reference(routing shared.Routing) Reference {
 	return c.simple
 }
 
-// Reads reports whether path is the instance or its optima.csv, under any name.
-func (c Case) Reads(path string) bool {
-	target, err := os.Stat(path)
-	return err == nil && slices.ContainsFunc([]string{c.Path, filepath.Join(filepath.Dir(c.Path), referenceFile)}, func(input string) bool {
-		info, err := os.Stat(input)
-		return err == nil && os.SameFile(info, target)
-	})
-}
-
 // Cases lists the given files, and for a directory its JSON files and those that its optima.csv names.
 // Errors are *shared.InputError.
 func Cases(paths []string) ([]Case, error) {
@@ -60,7 +52,7 @@ func Cases(paths []string) ([]Case, error) {
 		if info.IsDir() {
 			dir = path
 		}
-		known, err := readReferences(filepath.Join(dir, referenceFile))
+		known, err := readReferences(ReferencePath(dir))
 		if err != nil {
 			return nil, err
 		}

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -90,7 +91,7 @@ func (p *Peer) solve(ctx context.Context, model string, limit time.Duration) (*P
 	if err := os.WriteFile(model+".options", []byte(options), 0o600); err != nil {
 		return nil, err
 	}
-	// HiGHS can overrun its limit by minutes in a large model. The grace lets it report its bounds if it can.
+	// HiGHS checks its limit only now and then. The grace lets it report its bounds if it can.
 	const grace = 2 * time.Second
 	limited, cancel := context.WithTimeout(ctx, limit+grace)
 	defer cancel()
@@ -99,7 +100,7 @@ func (p *Peer) solve(ctx context.Context, model string, limit time.Duration) (*P
 		return nil, err
 	}
 	peer := parseLog(child.stdout)
-	if peer.Status == "" && limited.Err() != nil {
+	if peer.Status == "" && (limited.Err() != nil || bytes.Contains(child.stdout, []byte("Parser reached timeout"))) {
 		peer.Status = peerStopped
 	}
 	peer.Usage = child.Usage
