@@ -73,8 +73,9 @@ func TestLegacyEncodings(t *testing.T) {
 	readText(t, encode(t, charmap.ISO8859_2, declared), o).arcs("Łódź=Bonn 25.336 25.336; Bonn=Düren 44.294 44.294")
 	o.Encoding = "windows-1250"
 	readText(t, encode(t, charmap.Windows1250, "Łódź,Kraków,1"), o).arcs("Łódź=Kraków 1 1")
+	readText(t, "Łódź,Kraków,1", o).arcs("Łódź=Kraków 1 1")
 	o.Encoding = "klingon"
-	readText(t, "A,B,1", o).fails(`unknown encoding "klingon"`)
+	readText(t, "\xc4,B,1", o).fails(`unknown encoding "klingon"`)
 }
 
 func TestFilesThatAreNoInput(t *testing.T) {
@@ -96,6 +97,7 @@ func TestLimits(t *testing.T) {
 		{"SECTION Graph\nNodes 2000000000\nEND\n", "limit of 1000000"},
 		{"<NUMBER OF NODES> 2000000000\n1 2 3 4\n", "limit of 1000000"},
 		{strings.Repeat("1,", 10_001), "limit of 10000"},
+		{strings.Repeat("a,b\n", 4_001_000), "more rows than the limit of 4000000"},
 		{strings.Repeat("a", 1<<20+1), "limit of 1 MiB"},
 	} {
 		readText(t, c.text, usual()).fails(c.want)

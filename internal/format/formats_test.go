@@ -89,7 +89,8 @@ func TestSteiner(t *testing.T) {
 	text := sample(t, "triangle.stp")
 	readText(t, text, format.Options{}).nodes("1 none 10,20; 2 none; 3 none; 4 none").
 		arcs("1=2 0 1200; 2>3 0 80; 3>1 0 0.5; 3>2 0 999").commodities("2>1; 2>3")
-	pace := strings.Replace(text[strings.Index(text, "SECTION Graph"):], "Root 2\n", "", 1)
+	_, belowComment, _ := strings.Cut(text, "END\n")
+	pace := strings.Replace(belowComment, "Root 2\n", "", 1)
 	if limit := readText(t, pace, format.Options{}).commodities("1>2; 1>3").ok().MaxDistance; limit != *amount("0") {
 		t.Errorf("the limit is %s", limit)
 	}

@@ -119,7 +119,7 @@ func (o outcome) commodities(want string) outcome {
 	return o.equal("commodities", got, want)
 }
 
-func (o outcome) says(parts ...string) outcome {
+func (o outcome) says(parts ...string) {
 	o.t.Helper()
 	o.ok()
 	for _, part := range parts {
@@ -127,7 +127,6 @@ func (o outcome) says(parts ...string) outcome {
 			o.t.Errorf("no note says %q:\n%s", part, notes)
 		}
 	}
-	return o
 }
 
 func (o outcome) fails(parts ...string) {

@@ -98,38 +98,36 @@ func (r *reader) gather(path string, file *source.File) (input assemble.Input, e
 }
 
 func (r *reader) network(file *source.File) (*sheet.Network, error) {
-	switch r.Format {
-	case parse.Native:
-		instance, err := native.ReadInstance(file, native.Supplied{
-			MaxDistance: r.MaxDistance != nil,
-			RelayCosts:  r.SetsRelayCosts(),
-			ArcCosts:    r.SetsLinkCosts(),
-			Commodities: r.NamesCommodities() || r.DemandsPath != "",
-		})
-		if err != nil {
-			return nil, err
-		}
-		return parse.FromInstance(file.Name, instance)
-	case parse.SNDlib:
-		return parse.ReadSNDlib(file)
-	case parse.SNDlibXML:
-		return parse.ReadSNDlibXML(file)
-	case parse.GraphML:
-		return parse.ReadGraphML(file)
-	case parse.GML:
-		return parse.ReadGML(file)
-	case parse.NodeLink:
-		return parse.ReadNodeLink(file)
-	case parse.GNPy:
-		return parse.ReadGNPy(file)
-	case parse.TNTP:
-		return parse.ReadTNTP(file)
-	case parse.STP:
-		return parse.ReadSteiner(file)
-	default:
-		links, notes, err := parse.ReadTable(file, sheet.Links, r.LinkColumns)
-		return &sheet.Network{Links: links, Notes: notes}, err
+	return map[parse.Format]func(*source.File) (*sheet.Network, error){
+		parse.Native:    r.ownJSON,
+		parse.CSV:       r.linkTable,
+		parse.SNDlib:    parse.ReadSNDlib,
+		parse.SNDlibXML: parse.ReadSNDlibXML,
+		parse.GraphML:   parse.ReadGraphML,
+		parse.GML:       parse.ReadGML,
+		parse.NodeLink:  parse.ReadNodeLink,
+		parse.GNPy:      parse.ReadGNPy,
+		parse.TNTP:      parse.ReadTNTP,
+		parse.STP:       parse.ReadSteiner,
+	}[r.Format](file)
+}
+
+func (r *reader) ownJSON(file *source.File) (*sheet.Network, error) {
+	instance, err := native.ReadInstance(file, native.Supplied{
+		MaxDistance: r.MaxDistance != nil,
+		RelayCosts:  r.SetsRelayCosts(),
+		ArcCosts:    r.SetsLinkCosts(),
+		Commodities: r.NamesCommodities() || r.DemandsPath != "",
+	})
+	if err != nil {
+		return nil, err
 	}
+	return parse.FromInstance(file.Name, instance)
+}
+
+func (r *reader) linkTable(file *source.File) (*sheet.Network, error) {
+	links, notes, err := parse.ReadTable(file, sheet.Links, r.LinkColumns)
+	return &sheet.Network{Links: links, Notes: notes}, err
 }
 
 // beside finds the file that TNTP's naming puts next to NAME_net.tntp.

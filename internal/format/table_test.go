@@ -10,15 +10,16 @@ import (
 func TestTablesAsPeopleSaveThem(t *testing.T) {
 	const want = "Bad Ems=Köln 24.5 1200; Köln=Trier 146.125 80"
 	for name, text := range map[string]string{
-		"decimal commas":    "from;to;length;cost\nBad Ems;Köln;24,5;1200\nKöln;Trier;146,125;80\n",
-		"grouped digits":    "from;to;length;cost\nBad Ems;Köln;24,50;1.200\nKöln;Trier;146,125;80,00\n",
-		"spaced digits":     "from|to|length|cost\nBad Ems|Köln|24.5|1\u202f200\nKöln|Trier|146.125|8E+01\n",
-		"quoted commas":     "from,to,length,cost\n\"Bad Ems\",Köln,24.5,\"1,200\"\nKöln,Trier,146.125,80",
-		"tabs and an index": "\tSource\tTarget\tDistance [km]\tPrice\n0\tBad Ems\tKöln\t24.5\t1200\n1\tKöln\tTrier\t146.125\t80\n",
-		"aligned":           "from       to     km       cost\n\"Bad Ems\"  Köln   24,5     1200\nKöln       Trier  146,125  80\n",
-		"header spelling":   " COST (EUR) , Length_km, To Node ,FROM-NODE\n1200, 24.5 ,Köln\u00a0,Bad Ems\n80,146.125,Trier,Ko\u0308ln\n",
-		"title and blanks":  "sep=;\nRoads, 2026;;;;\n;;;;\n\nfrom;to;length;cost;\n\nBad Ems;Köln;24,5;1200;\n;;;;\nKöln;Trier;146,125;80;\n\n",
-		"two files joined":  "from,to,length,cost\nBad Ems,Köln,24.5,1200\n# south\nfrom,to,length,cost\nKöln,Trier,146.125,80\n",
+		"decimal commas":      "from;to;length;cost\nBad Ems;Köln;24,5;1200\nKöln;Trier;146,125;80\n",
+		"grouped digits":      "from;to;length;cost\nBad Ems;Köln;24,50;1.200\nKöln;Trier;146,125;80,00\n",
+		"spaced digits":       "from|to|length|cost\nBad Ems|Köln|24.5|1\u202f200\nKöln|Trier|146.125|8E+01\n",
+		"quoted commas":       "from,to,length,cost\n\"Bad Ems\",Köln,24.5,\"1,200\"\nKöln,Trier,146.125,80",
+		"tabs and an index":   "\tSource\tTarget\tDistance [km]\tPrice\n0\tBad Ems\tKöln\t24.5\t1200\n1\tKöln\tTrier\t146.125\t80\n",
+		"aligned":             "from       to     km       cost\n\"Bad Ems\"  Köln   24,5     1200\nKöln       Trier  146,125  80\n",
+		"header in a comment": "# from to length cost\n\"Bad Ems\" Köln 24.5 1200\nKöln Trier 146.125 80\n",
+		"header spelling":     " COST (EUR) , Length_km, To Node ,FROM-NODE\n1200, 24.5 ,Köln\u00a0,Bad Ems\n80,146.125,Trier,Ko\u0308ln\n",
+		"title and blanks":    "sep=;\nRoads, 2026;;;;\n;;;;\n\nfrom;to;length;cost;\n\nBad Ems;Köln;24,5;1200;\n;;;;\nKöln;Trier;146,125;80;\n\n",
+		"two files joined":    "from,to,length,cost\nBad Ems,Köln,24.5,1200\n# south\nfrom,to,length,cost\nKöln,Trier,146.125,80\n",
 	} {
 		t.Run(name, func(t *testing.T) { readText(t, text, usual()).arcs(want) })
 	}
@@ -39,6 +40,7 @@ func TestAmbiguousAndBrokenTables(t *testing.T) {
 		{"from,to,length\nA,B,1\nTotal,,1\n", `:3: to: the node is missing`},
 		{"from,to,length,two_way\nA,B,1,maybe\n", `:2: two_way: "maybe" is neither true nor false`},
 		{"from,to,length,distance\nA,B,1,2\n", `both "length" and "distance" could be the length`},
+		{"from to road name length\nA B 7 1\nB C 8 2\n", `:2: 4 cells, but the table has 5 columns`},
 		{"von,nach,km\nA,B,1\n", `are "von", "nach", "km"`},
 		{"1,7,2,3\n2,8,3,4\n", `has no header`},
 		{"from,to,length\nA,B,1\nB,C,1\nC,D,1\nD,E,1\nC,B,2\n", "--link-direction one-way|two-way"},

@@ -63,9 +63,9 @@ func Instance(input Input, options *Options) (*shared.Instance, error) {
 }
 
 func (b *builder) setLimit() error {
-	switch stated := b.Network.MaxDistance; {
-	case b.Options.MaxDistance != nil:
-		b.instance.MaxDistance = *b.Options.MaxDistance
+	switch stated := b.Limit; {
+	case b.MaxDistance != nil:
+		b.instance.MaxDistance = *b.MaxDistance
 		if stated != "" {
 			b.Notef("--max-distance replaces any limit in the file")
 		}

@@ -65,7 +65,9 @@ func (b *builder) priceLinks() error {
 // applyTariff sets each cost to LinkCost + CostPerLength × length, where an absent one is 0.
 func (b *builder) applyTariff() error {
 	fixed, rate := cmp.Or(b.LinkCost, new(shared.Decimal)), cmp.Or(b.CostPerLength, new(shared.Decimal))
-	b.Notef("a link's cost is %s + %s × its length", fixed, rate)
+	if b.CostPerLength != nil && b.LinkCost != nil {
+		b.Notef("a link's cost is %s + %s × its length", fixed, rate)
+	}
 	million, half, rounded := big.NewInt(1e6), big.NewInt(5e5), 0
 	for i := range b.links {
 		l := &b.links[i]

@@ -22,7 +22,7 @@ func (b *builder) readLinks() error {
 	if view == nil {
 		return err
 	}
-	if len(view.Rows) == 0 && !b.Exact && b.Network.MaxDistance == "" {
+	if len(view.Rows) == 0 && !b.Exact && b.Limit == "" {
 		return view.Errorf(sheet.Row{}, "the file has no links")
 	}
 	b.noteColumn(view, sheet.Length)
@@ -129,7 +129,7 @@ func (b *builder) listArcs() error {
 	switch {
 	case b.TwoWayPurchases == OnePurchase:
 		b.joinOpposites()
-	case b.TwoWayPurchases != "" || b.Network.MaxDistance != "":
+	case b.TwoWayPurchases != "" || b.Limit != "":
 	case slices.ContainsFunc(b.links, func(l link) bool { return l.twoWay }):
 		b.Notef("a two-way link is one purchase (--two-way-purchases 2 sells each direction)")
 	case len(b.mirrored()) > 0:

@@ -5,7 +5,7 @@ package parse
 import (
 	"bytes"
 	"encoding/xml"
-	"errors"
+	"io"
 	"path/filepath"
 	"strings"
 
@@ -93,7 +93,7 @@ func jsonDialect(file *source.File) Format {
 		switch string(key) {
 		case "max_distance", "arcs", "commodities":
 			format = Native
-			return errors.ErrUnsupported
+			return io.EOF // any error ends the walk
 		case "links", "edges", "directed", "multigraph":
 			format = NodeLink
 		case "elements", "connections":

@@ -28,7 +28,7 @@ func (g *graph) describe(name, text string) {
 	case "name", "label":
 		g.Name = text
 	case "max_distance":
-		g.MaxDistance = text
+		g.Limit = text
 	}
 }
 

@@ -10,12 +10,12 @@ import (
 // FromInstance lays out an instance as sheets, so that flags change it as they change any other network.
 func FromInstance(file string, instance *shared.Instance) (*sheet.Network, error) {
 	network := &sheet.Network{
-		Name:        instance.Name,
-		MaxDistance: instance.MaxDistance.String(),
-		Nodes:       sheet.New(file, sheet.Nodes, sheet.ID, sheet.RelayCost, sheet.X, sheet.Y, sheet.Lon, sheet.Lat),
-		Links:       sheet.New(file, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.TwoWay),
-		Demands:     sheet.New(file, sheet.Demands, sheet.Source, sheet.Target),
-		Exact:       true,
+		Name:    instance.Name,
+		Limit:   instance.MaxDistance.String(),
+		Nodes:   sheet.New(file, sheet.Nodes, sheet.ID, sheet.RelayCost, sheet.X, sheet.Y, sheet.Lon, sheet.Lat),
+		Links:   sheet.New(file, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.TwoWay),
+		Demands: sheet.New(file, sheet.Demands, sheet.Source, sheet.Target),
+		Exact:   true,
 	}
 	for _, node := range instance.Nodes {
 		cells := []string{node.ID, "none", coordinate(node.X), coordinate(node.Y), coordinate(node.Lon), coordinate(node.Lat)}

@@ -43,6 +43,17 @@ func (r record) hasNumber() bool { return slices.ContainsFunc(r.cells, sheet.IsN
 // spaces as a delimiter stands for any run of spaces and tabs.
 const spaces = ' '
 
+// checkSize refuses too many or too long lines before any cell takes memory.
+func checkSize(file *source.File) error {
+	rows := 0
+	return eachLine(file, func(line int, _ string) error {
+		if rows++; rows > sheet.MaxRows+sampleRows {
+			return file.Errorf(line, "more rows than the limit of %d", sheet.MaxRows)
+		}
+		return nil
+	})
+}
+
 // readRecords returns the first rows that are not blank, up to a number of them.
 func readRecords(file *source.File, delimiter rune, most int) ([]record, error) {
 	records, err := splitRecords(file, delimiter, most, false)

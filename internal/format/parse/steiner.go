@@ -2,7 +2,6 @@ package parse
 
 import (
 	"cmp"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -29,7 +28,7 @@ type steiner struct {
 // the other terminals, on links without length, so that no relay is needed.
 func ReadSteiner(file *source.File) (*sheet.Network, error) {
 	r := steiner{graph: newGraph(file), declaredLinks: -1, declaredTerminals: -1, positions: map[string][]string{}}
-	r.MaxDistance = "0"
+	r.Limit = "0"
 	r.Nodes = sheet.New(file.Name, sheet.Nodes, sheet.ID, sheet.RelayCost, sheet.X, sheet.Y)
 	r.Links = sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.TwoWay)
 	r.Demands = sheet.New(file.Name, sheet.Demands, sheet.Source, sheet.Target)
@@ -49,7 +48,7 @@ func (r *steiner) statement(line int, text string) error {
 	r.line = line
 	words := strings.Fields(text)
 	switch keyword := strings.ToLower(words[0]); {
-	case keyword[0] == '#', r.section == "" && slices.Contains([]string{"33d32945", "eof", "c"}, keyword):
+	case keyword[0] == '#', keyword == "c", r.section == "" && (keyword == "33d32945" || keyword == "eof"):
 	case r.section == "" && keyword == "section" && len(words) > 1:
 		return r.open(strings.ToLower(strings.Join(words[1:], " ")))
 	case r.section == "":

@@ -3,6 +3,7 @@ package parse
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,21 +16,22 @@ import (
 const sampleRows = 100
 
 type table struct {
-	file    *source.File
-	kind    sheet.Kind
-	mapping sheet.Mapping
-	notes   []string
+	file      *source.File
+	kind      sheet.Kind
+	mapping   sheet.Mapping
+	delimiter rune
+	notes     []string
 }
 
 // ReadTable reads delimited text, finding the delimiter and the header by itself. Demands may also be a
 // matrix. The notes say which lines it passed over.
 func ReadTable(file *source.File, kind sheet.Kind, mapping sheet.Mapping) (_ *sheet.Sheet, notes []string, err error) {
-	if err := eachLine(file, func(int, string) error { return nil }); err != nil {
+	if err := checkSize(file); err != nil {
 		return nil, nil, err
 	}
 	t := table{file: file, kind: kind, mapping: mapping}
-	delimiter := t.delimiter()
-	records, err := readRecords(file, delimiter, sheet.MaxRows+sampleRows+1)
+	t.delimiter = t.findDelimiter()
+	records, err := readRecords(file, t.delimiter, math.MaxInt)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -40,15 +42,15 @@ func ReadTable(file *source.File, kind sheet.Kind, mapping sheet.Mapping) (_ *sh
 	if err != nil {
 		return nil, nil, err
 	}
-	if s.Delimiter = delimiter; len(s.Rows) == 0 {
+	if s.Delimiter = t.delimiter; len(s.Rows) == 0 {
 		return nil, nil, file.Errorf(0, "the table has a header but no %ss", kind)
 	}
 	return s, t.notes, nil
 }
 
-// delimiter is the first under which there is a known header, or else the one that gives the most even rows.
+// findDelimiter takes the first under which there is a known header, or else the one that gives the most even rows.
 // The comma comes late because it may be a decimal mark, and spaces last because names have them.
-func (t *table) delimiter() rune {
+func (t *table) findDelimiter() rune {
 	best, mostEven := ',', 0
 	for _, delimiter := range []rune{'\t', ';', '|', ',', spaces} {
 		sample, _ := readRecords(t.file, delimiter, sampleRows) // the full pass reports a fault
@@ -89,6 +91,9 @@ func (t *table) layOut(records []record) (*sheet.Sheet, error) {
 			sheet.Count(start, "row"), records[start].line, strings.Join(records[0].cells[:records[0].width()], " "))
 	}
 	first, rest := records[start], records[start+1:]
+	if width, _ := typical(rest, record.width); known && t.delimiter == spaces && first.cells[0] == "#" && first.width() > width {
+		first.cells = first.cells[1:] // a header in a comment, as NumPy writes it
+	}
 	s := sheet.New(t.file.Name, t.kind)
 	switch {
 	case !known && t.kind == sheet.Demands && len(t.mapping) == 0 && isMatrix(first, rest):
@@ -134,6 +139,9 @@ func (t *table) fill(s *sheet.Sheet, records []record, header []string) error {
 		case isComment(r) || slices.Equal(r.cells, header):
 			skipped = append(skipped, r.line)
 			continue
+		case t.delimiter == spaces && r.width() != len(s.Columns):
+			return t.file.Errorf(r.line, "%s, but the table has %s; between spaces no cell can be blank, and a name with a space needs quotes",
+				sheet.Count(r.width(), "cell"), sheet.Count(len(s.Columns), "column"))
 		case r.width() > len(s.Columns):
 			return t.file.Errorf(r.line, "%s, but the table has %s; quote any cell that holds the delimiter, such as a decimal comma",
 				sheet.Count(r.width(), "cell"), sheet.Count(len(s.Columns), "column"))
@@ -151,43 +159,6 @@ func (t *table) fill(s *sheet.Sheet, records []record, header []string) error {
 		t.notef("the last cells are taken as blank in %s, first on line %d", sheet.Count(len(short), "short row"), short[0])
 	}
 	return nil
-}
-
-// isMatrix reports whether the first row has a blank corner, or mostly names nodes that start the rows below.
-func isMatrix(first record, rest []record) bool {
-	if len(rest) == 0 || first.width() < 2 || sheet.IsNumber(first.cells[0]) {
-		return false
-	}
-	sources := make(map[string]bool, len(rest))
-	for _, r := range rest {
-		sources[r.cells[0]] = true
-	}
-	targets, both := first.cells[1:first.width()], 0
-	for _, target := range targets {
-		if sources[target] {
-			both++
-		}
-	}
-	return first.cells[0] == "" || (both > 1 && 2*both > len(targets))
-}
-
-func (t *table) matrix(first record, rest []record) (*sheet.Sheet, error) {
-	t.notef("a demand matrix, with a row per source and a column per target")
-	s := sheet.New(t.file.Name, sheet.Demands, sheet.Source, sheet.Target, sheet.Volume)
-	for _, r := range rest {
-		if r.width() > first.width() || len(r.cells) < first.width() {
-			return nil, t.file.Errorf(r.line, "%d cells, but the matrix has %d columns", len(r.cells), first.width())
-		}
-		for column, volume := range r.cells {
-			if column == 0 || volume == "" || volume == "-" {
-				continue
-			}
-			if err := s.Add(r.line, []string{r.cells[0], first.cells[column], volume}); err != nil {
-				return nil, err
-			}
-		}
-	}
-	return s, nil
 }
 
 func (t *table) notef(format string, args ...any) {

@@ -19,8 +19,8 @@ const (
 // Network is what a file says. A sheet is nil if the file has none.
 type Network struct {
 	Name string
-	// MaxDistance is empty unless the file states the limit.
-	MaxDistance           string
+	// Limit is empty unless the file states max_distance.
+	Limit                 string
 	Nodes, Links, Demands *Sheet
 	// Exact is set for our own format, which leaves nothing to assume.
 	Exact bool

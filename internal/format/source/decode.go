@@ -2,6 +2,7 @@ package source
 
 import (
 	"bytes"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -52,19 +53,17 @@ func (f *File) chooseEncoding(data []byte, label string) (encoding.Encoding, err
 	if wide := wideEncoding(data); wide != nil {
 		return wide, nil
 	}
-	marked := bytes.HasPrefix(data, []byte(byteOrderMark))
-	if label != "" && !marked {
-		return f.lookUp(label)
-	}
 	switch declared := declaredEncoding(data); {
 	case utf8.Valid(data):
 		return nil, nil
-	case marked:
+	case bytes.HasPrefix(data, []byte(byteOrderMark)):
 		return unicode.UTF8, nil
-	case declared != "" && !bytes.EqualFold([]byte(declared), []byte("utf-8")):
+	case label != "":
+		return f.lookUp(label)
+	case declared != "" && !strings.EqualFold(declared, "utf-8"):
 		return f.lookUp(declared)
-	case hasUTF8Sequence(data):
-		return unicode.UTF8, nil // mixed encodings: decode reports the first stray byte
+	case mostlyUTF8(data):
+		return unicode.UTF8, nil // decode reports the first stray byte
 	}
 	f.Guessed = true
 	return charmap.Windows1252, nil
@@ -107,9 +106,17 @@ func declaredEncoding(data []byte) string {
 	return string(value[:max(bytes.IndexAny(value, "\"'"), 0)])
 }
 
-// hasUTF8Sequence reports whether data holds a Latin letter in UTF-8, which is next to unheard of in Windows-1252.
-func hasUTF8Sequence(data []byte) bool {
-	return bytes.ContainsFunc(data, func(r rune) bool { return r >= 'À' && r <= 'ſ' })
+// mostlyUTF8 tells UTF-8 with stray bytes from Windows-1252, whose letters rarely form a valid sequence.
+func mostlyUTF8(data []byte) bool {
+	balance := 0
+	for _, r := range string(data) {
+		if r == utf8.RuneError {
+			balance--
+		} else if r >= utf8.RuneSelf {
+			balance++
+		}
+	}
+	return balance >= 0
 }
 
 // notText says what to do with the binary files that users are likely to try.
