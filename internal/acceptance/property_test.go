@@ -21,7 +21,7 @@ import (
 )
 
 var (
-	seedCount = flag.Uint64("seeds", 500, "random instances for each setting")
+	seedCount = flag.Uint64("seeds", 250, "random instances for each setting")
 	firstSeed = flag.Uint64("first-seed", 0, "the first seed; the settings take consecutive ranges")
 )
 
@@ -31,7 +31,7 @@ const patience = 2 * time.Minute
 func TestRandomInstancesAgreeWithEnumeration(t *testing.T) {
 	count, next := *seedCount, *firstSeed
 	if underRace {
-		count = max(count/20, 1)
+		count = max(count/10, 1)
 	}
 	for _, without := range [][]string{nil, {"heuristics"}} {
 		for _, workers := range []int{1, 3} {

@@ -18,7 +18,7 @@ func (p *program) prove(reference fixture.Reference, routing shared.Routing) {
 	if optimum == nil {
 		code = 3
 	}
-	if result := p.solve(code, reference.Name, "--routing", string(routing)); !isProven(result, optimum) || result.Routing != routing {
+	if result := p.solve(code, reference.Name, "--routing", string(routing), "--time-limit", patience.String()); !isProven(result, optimum) || result.Routing != routing {
 		p.t.Errorf("%s, %s: %s at %v under %s, want %v", reference.File, routing, result.Status, result.Objective, result.Routing, optimum)
 	}
 }

@@ -46,7 +46,7 @@ func Run(ctx context.Context, cases []Case, o Options, out, sheet io.Writer) err
 	}
 	rows := newTable(out, cases, o.Peer != nil)
 	for _, c := range cases {
-		row := measure(ctx, c, o)
+		row := Measure(ctx, c, o)
 		if ctx.Err() != nil {
 			err = errors.New("the benchmark was interrupted")
 			break
@@ -62,7 +62,8 @@ func Run(ctx context.Context, cases []Case, o Options, out, sheet io.Writer) err
 	return err
 }
 
-func measure(ctx context.Context, c Case, o Options) Row {
+// Measure solves one instance, then runs the peer on it. When ctx ends, the row is void.
+func Measure(ctx context.Context, c Case, o Options) Row {
 	row := Row{Case: c}
 	if row.Fault = row.solve(ctx, o); row.Fault == nil {
 		row.Fault = c.Reference(row.Result.Routing).contradiction(row.Result)

@@ -46,6 +46,7 @@ func ownColumns() []column {
 		{"root_bound", "", 0, ofResult(func(r *Row) string { return r.Result.Stats.RootBound.String() })},
 		{"gap_percent", "gap %", 6, ofResult((*Row).gapPercent)},
 		{"seconds", "seconds", 8, func(r *Row) string { return fmt.Sprintf("%.3f", r.Wall.Seconds()) }},
+		{"cpu_seconds", "", 0, func(r *Row) string { return fmt.Sprintf("%.3f", r.CPU.Seconds()) }},
 		{"seconds_to_1_percent", "to 1%", 7, (*Row).secondsToGoodDesign},
 		{"nodes", "nodes", 8, ofResult(func(r *Row) string { return strconv.FormatInt(r.Result.Stats.Nodes, 10) })},
 		{"lp_solves", "", 0, ofResult(func(r *Row) string { return strconv.FormatInt(r.Result.Stats.LPSolves, 10) })},

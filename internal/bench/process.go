@@ -14,7 +14,7 @@ import (
 
 // Usage is what a process took.
 type Usage struct {
-	Wall      time.Duration
+	Wall, CPU time.Duration
 	PeakBytes int64
 }
 
@@ -42,7 +42,7 @@ func run(ctx context.Context, program string, args ...string) (process, error) {
 		return process{}, fmt.Errorf("starting %s: %w", program, err)
 	}
 	return process{
-		Usage: Usage{Wall: wall, PeakBytes: peakBytes(cmd.ProcessState)},
+		Usage: Usage{Wall: wall, CPU: cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), PeakBytes: peakBytes(cmd.ProcessState)},
 		name:  filepath.Base(program), state: cmd.ProcessState, code: cmd.ProcessState.ExitCode(),
 		stdout: stdout.Bytes(), stderr: stderr.Bytes(),
 	}, nil
