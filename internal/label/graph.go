@@ -22,10 +22,23 @@ const NoSlot Slot = -1
 
 // Graph is the part of a network that a walk may use. Reversed graphs serve searches from the target.
 type Graph struct {
-	first []int32
+	spans []span // by node
+	// hops, links and arcs run side by side; each loop reads only what it needs.
 	hops  []hop
-	arcs  []network.ArcID // beside hops, and out of the hot loop's cache lines
-	relay []Slot
+	links []link
+	arcs  []network.ArcID
+
+	levelSize network.Length
+	// top is the level of the limit.
+	top int
+	// open is the span of the node being added.
+	open span
+}
+
+// span locates a node's hops. Those from far on fit only arrivals in the first farLevels levels.
+type span struct {
+	first, far, end int32
+	relay           Slot
 }
 
 type hop struct {
@@ -35,18 +48,33 @@ type hop struct {
 }
 
 // Reset empties the graph and keeps its memory. Build it anew by calling AddNode for every node in order.
-func (g *Graph) Reset() {
-	g.first, g.hops, g.arcs, g.relay = append(g.first[:0], 0), g.hops[:0], g.arcs[:0], g.relay[:0]
+func (g *Graph) Reset(net *network.Network) {
+	size := levelSize(net.Limit)
+	*g = Graph{g.spans[:0], g.hops[:0], g.links[:0], g.arcs[:0], size, int(net.Limit / size), span{}}
 }
 
 // AddArc adds an arc out of the node that the next AddNode closes. Shorter arcs must come first.
 func (g *Graph) AddArc(a network.ArcID, to network.NodeID, length network.Length, slot Slot) {
+	level := g.level(length)
 	g.hops, g.arcs = append(g.hops, hop{length, to, slot}), append(g.arcs, a)
+	g.links = append(g.links, link{int32(to)*rowSize + int32(level), slot})
+	if g.top-level >= farLevels {
+		g.open.far++
+	}
 }
 
 // AddNode closes a node, with the slot of its relay or NoSlot.
 func (g *Graph) AddNode(relay Slot) {
-	g.first, g.relay = append(g.first, int32(len(g.hops))), append(g.relay, relay)
+	end := int32(len(g.hops))
+	g.open.end, g.open.relay = end, relay
+	g.spans, g.open = append(g.spans, g.open), span{first: end, far: end}
+}
+
+func (g *Graph) level(distance network.Length) int {
+	if g.levelSize == 1 {
+		return int(distance)
+	}
+	return int(distance / g.levelSize)
 }
 
 // Regenerate is the Arc of a step that uses the relay at the current node.

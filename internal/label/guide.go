@@ -87,10 +87,10 @@ func (w *Walker) Needs(q *Query, guide *Guide, need []Price) {
 		need[slot] = max(need[slot], min(drop, q.Prices[slot]))
 	}
 	for _, l := range w.settled {
-		if slot := g.relay[l.node]; slot != NoSlot {
+		if slot := g.spans[l.node].relay; slot != NoSlot {
 			raise(slot, guide.atMost(l.node, limit)-l.price)
 		}
-		for _, hop := range g.hops[g.first[l.node]:g.first[l.node+1]] {
+		for _, hop := range g.hops[g.spans[l.node].first:g.spans[l.node].end] {
 			longest := limit - l.used - hop.length
 			if longest < 0 {
 				break
@@ -109,12 +109,12 @@ func (w *Walker) Through(q *Query, visit func(Step, Price)) {
 	w.settle(q, nowhere)
 	g, limit := q.Graph, w.net.Limit
 	for _, l := range w.settled {
-		if slot := g.relay[l.node]; slot != NoSlot {
+		if slot := g.spans[l.node].relay; slot != NoSlot {
 			if price := l.price + q.Prices[slot] + q.Guide.atLeast(l.node, 0); price < q.Ceiling {
 				visit(Step{Regenerate, slot}, price)
 			}
 		}
-		for h := g.first[l.node]; h < g.first[l.node+1]; h++ {
+		for h := g.spans[l.node].first; h < g.spans[l.node].end; h++ {
 			hop := &g.hops[h]
 			used := l.used + hop.length
 			if used > limit {

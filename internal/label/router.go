@@ -22,7 +22,7 @@ func NewRouter(net *network.Network) *Router {
 
 // Restrict confines later paths to the given elements, which is quicker than blocking the others.
 func (r *Router) Restrict(allows func(network.ElementID) bool) {
-	r.graph.Reset()
+	r.graph.Reset(r.net)
 	for i := range network.NodeID(r.net.NodeCount()) {
 		for a, end := r.net.Out(i); a < end; a++ {
 			if arc := &r.net.Arcs[a]; allows(arc.Element) {

@@ -1,6 +1,7 @@
 package label
 
 import (
+	"math"
 	"slices"
 
 	"relaynet/internal/network"
@@ -30,6 +31,7 @@ type simpleSearch struct {
 	bit     []uint64 // by node; 0 unless the node is watched
 	latest  []int32  // by node, its last settled label
 	scratch []int32  // by node
+	zeros []Coarse // stands in for a Table
 	// earlier and visited run beside settled: the previous label at the same node, and the watched nodes passed.
 	settled []label
 	earlier []int32
@@ -37,15 +39,31 @@ type simpleSearch struct {
 }
 
 func newSimpleSearch(nodes int) simpleSearch {
-	return simpleSearch{bit: make([]uint64, nodes), latest: make([]int32, nodes), scratch: make([]int32, nodes)}
+	return simpleSearch{bit: make([]uint64, nodes), latest: make([]int32, nodes), scratch: make([]int32, nodes), zeros: make([]Coarse, nodes*rowSize)}
 }
 
 // Simple finds the cheapest simple path.
 func (w *Walker) Simple(q *Query, walk *Walk) Verdict {
-	if !w.Cheapest(q, walk) {
+	if q.Table == nil {
+		if !w.Cheapest(q, walk) {
+			return None
+		}
+	} else if !w.Guided(q, walk) {
 		return None
 	}
 	return w.Simplify(q, walk)
+}
+
+// Guided is Cheapest for a query with a Table.
+func (w *Walker) Guided(q *Query, walk *Walk) bool {
+	clear(w.simple.bit)
+	budget := math.MaxInt
+	if w.settleWatched(q, &budget) != Path {
+		return false
+	}
+	trace(q.Graph, w.simple.settled, walk)
+	slices.Reverse(walk.Steps)
+	return true
 }
 
 // Simplify turns the cheapest walk for q into the cheapest simple path, by decremental state-space relaxation:
@@ -103,32 +121,37 @@ func (w *Walker) Conflict(walks ...*Walk) (a network.ArcID, found bool) {
 // settleWatched is an A* search for the cheapest walk that visits no watched node twice. Queued labels carry
 // their price plus the guide's estimate. Path means that it found one, simple or not.
 func (w *Walker) settleWatched(q *Query, budget *int) Verdict {
-	s, g, guide := &w.simple, q.Graph, q.Guide
-	if guide == nil {
-		guide = &w.blind
+	s, g, prices, ceiling := &w.simple, q.Graph, q.Prices, q.Ceiling
+	rows, shift := s.zeros, uint(0)
+	if q.Table != nil {
+		rows, shift = q.Table.rows, q.Table.shift&63
+	}
+	haste := 63
+	if q.Rough {
+		haste = roughBits
 	}
 	for i := range s.latest {
 		s.latest[i] = -1
+		w.fronts[i] = front{unreached, Blocked, unreached, Blocked}
 	}
-	s.settled, s.earlier, s.visited, w.queue = s.settled[:0], s.earlier[:0], s.visited[:0], w.queue[:0]
-	offer := func(l label, visited uint64) {
-		estimate := l.price + guide.atLeast(l.node, l.used)
-		if l.price < q.Ceiling && estimate < q.Ceiling+q.Margin && !s.dominated(&l, visited) {
-			l.price = estimate
-			w.queue.push(l)
-		}
-		w.Work += 2 * workPerHop
-	}
-	offer(label{node: q.From, parent: -1}, 0)
+	plain := *budget == math.MaxInt
+	s.settled, s.earlier, s.visited = s.settled[:0], s.earlier[:0], s.visited[:0]
+	w.queue = append(w.queue[:0], label{node: q.From, parent: -1})
+	w.Work += int64(len(s.latest) / 2)
 	for len(w.queue) > 0 {
 		l := w.queue.pop()
+		Pops++
 		w.Work += workPerLabel
-		l.price -= guide.atLeast(l.node, l.used)
+		l.price = 0
 		visited := s.bit[l.node]
 		if l.parent >= 0 {
-			visited |= s.visited[l.parent]
+			slot := g.spans[l.node].relay
+			if l.hop != viaRelay {
+				slot = g.hops[l.hop].slot
+			}
+			l.price, visited = s.settled[l.parent].price+prices[slot], visited|s.visited[l.parent]
 		}
-		if s.dominated(&l, visited) {
+		if l.price >= ceiling || s.dominated(&l, visited) {
 			continue
 		}
 		if *budget--; *budget < 0 {
@@ -140,14 +163,33 @@ func (w *Walker) settleWatched(q *Query, budget *int) Verdict {
 		if l.node == q.To {
 			return Path
 		}
-		if slot := g.relay[l.node]; slot != NoSlot && l.used > 0 {
-			offer(label{l.price + q.Prices[slot], 0, l.node, at, viaRelay}, visited)
-		}
-		for h := g.first[l.node]; h < g.first[l.node+1] && l.used+g.hops[h].length <= w.net.Limit; h++ {
-			if hop := &g.hops[h]; visited&s.bit[hop.to] == 0 && hop.to != q.From {
-				offer(label{l.price + q.Prices[hop.slot], l.used + hop.length, hop.to, at, h}, visited|s.bit[hop.to])
+		span := g.spans[l.node]
+		if span.relay != NoSlot && l.used > 0 {
+			if estimate := l.price + prices[span.relay] + Price(rows[int(l.node)*rowSize])<<shift; estimate < ceiling {
+				w.queue.push(label{estimate + (estimate-l.price-prices[span.relay])>>haste, 0, l.node, at, viaRelay})
 			}
 		}
+		ahead, left := rows[g.level(l.used):], w.net.Limit-l.used
+		h := span.first
+		for ; h < span.end && g.hops[h].length <= left; h++ {
+			link := g.links[h]
+			estimate := l.price + prices[link.slot] + Price(ahead[link.at])<<shift
+			if hop := &g.hops[h]; estimate < ceiling && visited&s.bit[hop.to] == 0 && hop.to != q.From {
+				if there, price := &w.fronts[hop.to], l.price+prices[link.slot]; plain {
+					if price >= there.regenerated || price >= there.cheapest && l.used+hop.length >= there.cheapestUsed {
+						continue
+					}
+					if price < there.cheapest {
+						there.cheapest, there.cheapestUsed = price, l.used+hop.length
+						if slot := g.spans[hop.to].relay; slot != NoSlot {
+							there.regenerated = price + prices[slot]
+						}
+					}
+				}
+				w.queue.push(label{estimate + (estimate-l.price-prices[link.slot])>>haste, l.used + hop.length, hop.to, at, h})
+			}
+		}
+		w.Work += workPerHop * int64(h-span.first)
 	}
 	return None
 }

@@ -19,6 +19,10 @@ type Query struct {
 	// so the wider the margin.
 	Guide  *Guide
 	Margin Price
+	// Table, if set, speeds up the search for a simple path. Fill sets it.
+	Table *Table
+	// Rough trades exactness for speed: the walk is then only nearly the cheapest, and none proves nothing.
+	Rough bool
 }
 
 // Walker holds the memory of label searches, which allocate nothing once it has grown.
@@ -32,6 +36,7 @@ type Walker struct {
 	fronts  []front
 	blind   Guide
 	simple  simpleSearch
+	pass    pass
 }
 
 // front summarises a node's labels, to refuse dominated ones before they are queued.
@@ -55,12 +60,16 @@ const (
 
 // NewWalker returns a Walker for graphs on the network's nodes.
 func NewWalker(net *network.Network) *Walker {
-	return &Walker{
+	w := &Walker{
 		net:    net,
 		fronts: make([]front, net.NodeCount()),
 		blind:  Guide{toGo: []Price{0}, shift: 63},
 		simple: newSimpleSearch(net.NodeCount()),
 	}
+	for level := int(net.Limit/levelSize(net.Limit)) + 1; level < levels; level++ {
+		w.pass.beyond[level] = maxCoarse
+	}
+	return w
 }
 
 // Cheapest finds the cheapest walk, and reports whether there is one below the ceiling.
@@ -107,7 +116,7 @@ func (w *Walker) settle(q *Query, stop network.NodeID) bool {
 		if l.node == stop {
 			return true
 		}
-		if slot := g.relay[l.node]; first && l.used > 0 && slot != NoSlot {
+		if slot := g.spans[l.node].relay; first && l.used > 0 && slot != NoSlot {
 			price := l.price + prices[slot]
 			if price < ceiling && price+toGo[int(l.node)*levels] < horizon {
 				w.queue.push(label{price, 0, l.node, parent, viaRelay})
@@ -116,8 +125,8 @@ func (w *Walker) settle(q *Query, stop network.NodeID) bool {
 				}
 			}
 		}
-		start := g.first[l.node]
-		hops := g.hops[start:g.first[l.node+1]]
+		start := g.spans[l.node].first
+		hops := g.hops[start:g.spans[l.node].end]
 		for h := range hops {
 			hop := &hops[h]
 			used := l.used + hop.length
@@ -137,7 +146,7 @@ func (w *Walker) settle(q *Query, stop network.NodeID) bool {
 				there.cheapest, there.cheapestUsed = price, used
 				if hop.to == stop {
 					ceiling, horizon = price+1, price+1+q.Margin
-				} else if slot := g.relay[hop.to]; slot != NoSlot {
+				} else if slot := g.spans[hop.to].relay; slot != NoSlot {
 					there.regenerated = min(price+prices[slot]+1, Blocked)
 				}
 			} else if used >= there.cheapestUsed {
@@ -156,7 +165,7 @@ func trace(g *Graph, settled []label, walk *Walk) {
 	walk.Price, walk.Steps = l.price, walk.Steps[:0]
 	for ; l.parent >= 0; l = &settled[l.parent] {
 		if l.hop == viaRelay {
-			walk.Steps = append(walk.Steps, Step{Regenerate, g.relay[l.node]})
+			walk.Steps = append(walk.Steps, Step{Regenerate, g.spans[l.node].relay})
 		} else {
 			walk.Steps = append(walk.Steps, Step{g.arcs[l.hop], g.hops[l.hop].slot})
 		}

@@ -26,6 +26,10 @@ type Bounder struct {
 	// prices holds the shares by slot, and elements each slot's element.
 	prices   []label.Price
 	elements []network.ElementID
+	// coarse holds the prices in a unit of 2^shift, which follows the dearest path.
+	coarse []label.Coarse
+	shift uint
+	dearestPath label.Price
 	// value is the bound at the domain's shares: exact after Evaluate, an estimate after Ascend.
 	value  label.Price
 	volume volume
@@ -36,8 +40,11 @@ type Bounder struct {
 type commodity struct {
 	forward, backward label.Graph
 	guide             label.Guide
+	table label.Table
 	// best is the cheapest path at the last Evaluate, and latest the one of the last volume step.
 	best, latest label.Walk
+	known bool
+	looping float64
 }
 
 // NewBounder returns a Bounder for domains of the network.
@@ -57,6 +64,9 @@ func (b *Bounder) Work() int64 { return b.walker.Work }
 // Load makes d the domain that the other methods read and change. Evaluate must come next.
 func (b *Bounder) Load(d *Domain) {
 	b.domain = d
+	for k := range b.commodities {
+		b.commodities[k].looping = 0
+	}
 	b.index()
 	b.volume.restart()
 }
@@ -73,10 +83,11 @@ func (b *Bounder) index() {
 			b.elements = append(b.elements, e)
 		}
 	}
-	b.prices = resized(b.prices, len(d.claims))
+	b.prices, b.coarse = resized(b.prices, len(d.claims)), resized(b.coarse, len(d.claims))
 	for k := range b.commodities {
-		b.commodities[k].forward.Reset()
-		b.commodities[k].backward.Reset()
+		b.commodities[k].forward.Reset(net)
+		b.commodities[k].known = false
+		b.commodities[k].backward.Reset(net)
 	}
 	for i := range network.NodeID(net.NodeCount()) {
 		for a, end := net.Out(i); a < end; a++ {
@@ -109,7 +120,7 @@ func (b *Bounder) index() {
 	b.walker.Work += int64(15*len(d.claims) + 6*len(net.Arcs) + 5*net.NodeCount()*len(b.commodities))
 }
 
-func resized[T label.Price | float32 | uint8](s []T, n int) []T {
+func resized[T label.Price | label.Coarse | float32 | uint8](s []T, n int) []T {
 	if cap(s) < n {
 		return make([]T, n)
 	}
@@ -127,19 +138,30 @@ func (b *Bounder) ceiling(cutoff network.Cost) label.Price {
 // Evaluate returns the exact bound at the domain's shares, rounded up, or network.Infinite if the domain
 // holds no design that is cheaper than the cutoff. Only a finite bound leaves the Bounder fit for other calls.
 func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
-	b.roundShares()
 	ceiling := b.ceiling(cutoff)
+	b.shift = uint(max(bits.Len64(uint64(min(2*b.dearestPath, ceiling)))-16, 0))
+	b.dearestPath = 0
+	b.roundShares()
 	b.value = b.paid
 	for k := range b.commodities {
 		c := &b.commodities[k]
-		query := b.backward(k, b.prices, ceiling-b.value)
-		if !b.walker.Backward(&query, &c.best, &c.guide) {
+		if !b.domain.strict[k] && (c.looping > simple || simple == 0) {
+			b.domain.strict[k], c.known, c.looping = true, false, 0
+		}
+		query := b.forward(k, b.prices, ceiling-b.value)
+		if c.known {
+			query.Ceiling = min(query.Ceiling, c.best.PriceAt(b.prices)+1, c.latest.PriceAt(b.prices)+1)
+		}
+		c.table.Reorder(&c.forward)
+		b.walker.Fill(&query, &c.table, b.coarse, b.shift)
+		if !b.walker.Guided(&query, &c.best) {
 			return network.Infinite
 		}
-		query = b.forward(k, b.prices, ceiling-b.value)
-		if b.walker.Simplify(&query, &c.best) == label.None {
+		if query.Ceiling = ceiling - b.value; b.domain.strict[k] && b.walker.Simplify(&query, &c.best) == label.None {
 			return network.Infinite
 		}
+		c.known = true
+		b.dearestPath = max(b.dearestPath, c.best.Price)
 		c.latest.Set(&c.best)
 		b.value += c.best.Price
 	}
@@ -190,7 +212,10 @@ func (b *Bounder) roundShares() {
 		}
 		prices[largest] += left
 	}
-	b.walker.Work += int64(2*len(d.claims) + len(b.net.Costs))
+	for slot, price := range b.prices {
+		b.coarse[slot] = label.Coarsen(price, b.shift)
+	}
+	b.walker.Work += int64(3*len(d.claims) + len(b.net.Costs))
 }
 
 // Underpaid returns the undecided element on the paths of the last Evaluate whose cost their shares cover least.

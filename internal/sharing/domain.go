@@ -23,6 +23,7 @@ type Domain struct {
 	claims []claim
 	// bought marks elements that are paid for whether or not a route uses them.
 	bought []bool
+	strict []bool
 }
 
 // claim says that a commodity may use an element.
@@ -52,7 +53,7 @@ func NewDomain(net *network.Network) *Domain {
 }
 
 func emptyDomain(net *network.Network, capacity int) *Domain {
-	d := &Domain{net, make([]label.Slot, len(net.Costs)+1), make([]claim, 0, capacity), make([]bool, len(net.Costs))}
+	d := &Domain{net, make([]label.Slot, len(net.Costs)+1), make([]claim, 0, capacity), make([]bool, len(net.Costs)), make([]bool, len(net.Commodities))}
 	for e, cost := range net.Costs {
 		d.bought[e] = cost == 0
 	}
@@ -86,7 +87,7 @@ func (d *Domain) on(e network.ElementID) []claim { return d.claims[d.first[e]:d.
 
 // Clone returns an independent copy.
 func (d *Domain) Clone() *Domain {
-	return &Domain{d.net, slices.Clone(d.first), slices.Clone(d.claims), slices.Clone(d.bought)}
+	return &Domain{d.net, slices.Clone(d.first), slices.Clone(d.claims), slices.Clone(d.bought), slices.Clone(d.strict)}
 }
 
 // Size returns the number of (commodity, element) pairs that remain.
@@ -178,4 +179,13 @@ func normalize(claims []claim) {
 			claims[c].share += (1 - total) / float32(len(claims))
 		}
 	}
+}
+
+// Flow returns the sum of the commodities' flows over the element.
+func (d *Domain) Flow(e network.ElementID) float64 {
+	var flow float32
+	for _, c := range d.on(e) {
+		flow += c.mean
+	}
+	return float64(flow)
 }

@@ -1,24 +1,32 @@
 package sharing
 
 import (
+	"math"
+
 	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/tune"
 )
 
 var (
-	stepStart  = tune.F("step0", 0.3)
+	stepStart  = tune.F("step0", 0.1)
 	stepGrow   = tune.F("grow", 1.1)
 	stepShrink = tune.F("shrink", 0.66)
 	redLimit   = int(tune.F("reds", 10))
-	alpha0     = tune.F("alpha0", 0.1)
+	alpha0     = tune.F("alpha0", 0.07)
 	alphaMin   = tune.F("alphamin", 0.03)
 	alphaDecay = tune.F("alphadecay", 0.99)
 	marginPart = tune.F("margin", 0.05)
 	aimMin     = tune.F("aimmin", 0.01)
 	aimMax     = tune.F("aimmax", 0.1)
-	faint      = float32(tune.F("faint", 0.002))
-	accept     = tune.F("accept", 0)
+	faint      = float32(tune.F("faint", 0.005))
+	precond = tune.F("precond", 0)
+	precEps = float32(tune.F("preceps", 0.05))
+	relayGain = float32(tune.F("relaygain", 0.5))
+	costGain = tune.F("costgain", 0)
+	tolerance = tune.F("tol", 0)
+	nudge = float32(tune.F("nudge", 0))
+	simple     = tune.F("simple", 0.7)
 )
 
 // volume is the state of the volume algorithm (Barahona and Anbil, 2000): a subgradient method that steps from
@@ -30,6 +38,7 @@ type volume struct {
 	isActive []bool
 	// trial holds, by slot, the shares that a step tries.
 	trial []float32
+	gain []float32
 	// stride scales the step, and weight is a new path's part in the mean.
 	stride, weight float64
 	failures       int
@@ -44,6 +53,7 @@ func (v *volume) restart() {
 func (b *Bounder) Ascend(steps int, cutoff network.Cost) {
 	v, ceiling := &b.volume, b.ceiling(cutoff)
 	v.trial = resized(v.trial, len(b.domain.claims))
+	v.gain = resized(v.gain, len(b.net.Costs))
 	b.activate()
 	for range steps {
 		norm := b.slope()
@@ -61,8 +71,22 @@ func (b *Bounder) Ascend(steps int, cutoff network.Cost) {
 				v.stride = min(v.stride*stepGrow, 2)
 			}
 			b.keep()
-		} else if v.failures++; v.failures >= redLimit {
-			v.stride, v.failures = v.stride*stepShrink, 0
+		} else {
+			if v.failures++; v.failures >= redLimit {
+				v.stride, v.failures = v.stride*stepShrink, 0
+			}
+			if float64(b.value-value) < tolerance*aim*v.stride {
+				b.keep()
+				b.value = value
+			} else if nudge > 0 {
+				d := b.domain
+				for _, e := range b.volume.active {
+					for slot := d.first[e]; slot < d.first[e+1]; slot++ {
+						d.claims[slot].share += nudge * (b.volume.trial[slot] - d.claims[slot].share)
+					}
+				}
+				b.value -= label.Price(float64(nudge) * float64(b.value-value))
+			}
 		}
 		b.blend()
 		if b.value >= ceiling {
@@ -124,6 +148,7 @@ func (b *Bounder) setPrices(e network.ElementID) {
 	cost := float32(b.price(b.net.Costs[e]))
 	for slot := b.domain.first[e]; slot < b.domain.first[e+1]; slot++ {
 		b.prices[slot] = label.Price(b.domain.claims[slot].share * cost)
+		b.coarse[slot] = label.Coarsen(b.prices[slot], b.shift)
 	}
 }
 
@@ -145,10 +170,24 @@ func (b *Bounder) slope() float64 {
 	var norm float64
 	for _, e := range b.volume.active {
 		claims := b.domain.on(e)
-		var paying float32
+		var paying, level float32
 		for c := range claims {
 			paying += claims[c].share * claims[c].mean
+			level += claims[c].mean
 		}
+		gain := float32(1)
+		if precond == 1 {
+			gain = 1 / (level + precEps)
+		} else if precond == 2 {
+			gain = 1 / float32(math.Sqrt(float64(level+precEps)))
+		}
+		if b.net.IsRelay(e) {
+			gain *= relayGain
+		}
+		if costGain > 0 {
+			gain /= float32(math.Pow(float64(b.net.Costs[e]), costGain))
+		}
+		b.volume.gain[e] = gain
 		var count, sum, squares float32
 		for c := range claims {
 			if mean := claims[c].mean; claims[c].share > 0 || mean > paying {
@@ -156,7 +195,7 @@ func (b *Bounder) slope() float64 {
 			}
 		}
 		if spread := squares - sum*sum/count; spread > 1e-6 {
-			norm += float64(spread) * float64(b.price(b.net.Costs[e]))
+			norm += float64(spread*gain) * float64(b.price(b.net.Costs[e]))
 		}
 		b.walker.Work += int64(10 + 8*len(claims))
 	}
@@ -170,36 +209,15 @@ func (b *Bounder) try(step float32) {
 	for _, e := range v.active {
 		claims := d.on(e)
 		trial, prices := v.trial[d.first[e]:][:len(claims)], b.prices[d.first[e]:][:len(claims)]
-		var sum float32
-		count := 0
 		for c := range claims {
-			trial[c] = claims[c].share + step*claims[c].mean
-			sum += trial[c]
-			if trial[c] > 0 {
-				count++
-			}
+			trial[c] = claims[c].share + step*v.gain[e]*claims[c].mean
 		}
-		var cut float32
-		for count > 0 {
-			cut = max((sum-1)/float32(count), 0)
-			above := 0
-			sum = 0
-			for _, share := range trial {
-				if share > cut {
-					above, sum = above+1, sum+share
-				}
-			}
-			if above >= count {
-				break
-			}
-			count = above
-		}
+		project(trial)
+		coarse := b.coarse[d.first[e]:][:len(claims)]
 		cost := float32(b.price(b.net.Costs[e]))
 		for c, share := range trial {
-			if share -= cut; share < 0 {
-				share = 0
-			}
-			trial[c], prices[c] = share, label.Price(share*cost)
+			prices[c] = label.Price(share * cost)
+			coarse[c] = label.Coarsen(prices[c], b.shift)
 		}
 	}
 }
@@ -240,11 +258,34 @@ func (b *Bounder) route() label.Price {
 			c.latest.Price = price
 		}
 		query := b.forward(k, b.prices, c.latest.Price)
-		query.Margin = label.Price(marginPart * float64(c.latest.Price))
-		if b.walker.Simple(&query, found) != label.None {
-			c.latest.Set(found)
+		query.Rough = true
+		b.walker.Fill(&query, &c.table, b.coarse, b.shift)
+		if b.walker.Guided(&query, found) {
+			if !b.domain.strict[k] || b.walker.Simplify(&query, found) != label.None {
+				c.latest.Set(found)
+			}
+		}
+		if !b.domain.strict[k] {
+			c.looping *= 0.98
+			if _, loops := b.walker.Conflict(&c.latest); loops {
+				c.looping += 0.02
+			}
 		}
 		value = min(value+c.latest.Price, label.Blocked)
 	}
 	return value
 }
+
+// Relaxed returns the cost of the fractional design that carries the mean paths.
+func (b *Bounder) Relaxed() float64 {
+	cost := float64(b.paid) / float64(b.price(1))
+	for e := range network.ElementID(len(b.net.Costs)) {
+		if !b.domain.bought[e] {
+			cost += b.domain.Level(e) * float64(b.net.Costs[e])
+		}
+	}
+	return cost
+}
+
+// Stride is for experiments.
+func (b *Bounder) Stride() int { return int(b.volume.stride * 1000) }

@@ -14,12 +14,15 @@ var (
 	roundSteps  = int(tune.F("steps", 15))
 	rootRebal   = int(tune.F("rebal", 10))
 	rebalPart   = float32(tune.F("rebalpart", 1))
-	minRounds   = int(tune.F("minrounds", 3))
-	maxRounds   = int(tune.F("maxrounds", 20))
-	patience    = tune.F("patience", 5)
+	minRounds   = int(tune.F("minrounds", 8))
+	maxRounds   = int(tune.F("maxrounds", 30))
+	patience    = tune.F("patience", 10)
 	rootRounds  = int(tune.F("rootrounds", 200))
 	rootPat     = tune.F("rootpat", 200)
-	reduceEvery = int(tune.F("reduceevery", 4))
+	reduceEvery = int(tune.F("reduceevery", 8))
+	balance = int(tune.F("balance", 0))
+	rebalEach = float32(tune.F("rebaleach", 0))
+	window0 = int(tune.F("window", 3))
 	verbose     = tune.F("v", 0)
 )
 
@@ -32,7 +35,7 @@ type node struct {
 	// fresh is set until the domain's shares have been worked on.
 	fresh bool
 	// origin is how the parent branched, if that happened in this slice.
-	origin *branching
+	origin *prospect
 }
 
 func (s *searcher) open(from *subtree.Node) (*node, error) {
@@ -59,7 +62,7 @@ func (n *node) export() subtree.Node {
 func (n *node) isRoot() bool { return len(n.decisions) == 0 }
 
 // child takes over the given copy of n's domain.
-func (n *node) child(decision subtree.Decision, domain *sharing.Domain, origin *branching) *node {
+func (n *node) child(decision subtree.Decision, domain *sharing.Domain, origin *prospect) *node {
 	domain.Apply(decision)
 	return &node{decisions: append(slices.Clip(n.decisions), decision), bound: n.bound, domain: domain, origin: origin}
 }
@@ -71,7 +74,11 @@ func (s *searcher) process(ctx context.Context, n *node) ([]*node, error) {
 		return []*node{n}, nil
 	}
 	s.outcome.Nodes++
-	s.brancher.observe(n, open, s.bounder.Value(), s.cutoff())
+	if n.origin != nil && open {
+		s.statistics.observe(n.origin, n.decisions[len(n.decisions)-1].Kind, s.bounder.Value(), false)
+	} else if n.origin != nil && s.cutoff() != network.Infinite {
+		s.statistics.observe(n.origin, n.decisions[len(n.decisions)-1].Kind, float64(s.cutoff()), true)
+	}
 	if open {
 		s.findDesigns(ctx, n)
 		open = n.bound < s.cutoff()
@@ -124,19 +131,31 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) bool {
 	}
 	history := []float64{s.bounder.Value()}
 	for round := 1; ctx.Err() == nil; round++ {
+		for range balance {
+			s.bounder.Balance()
+			if !s.evaluate(n) {
+				return false
+			}
+		}
+		if rebalEach > 0 {
+			s.bounder.Rebalance(rebalEach)
+			if !s.evaluate(n) {
+				return false
+			}
+		}
 		s.bounder.Ascend(roundSteps, s.cutoff())
 		if !s.evaluate(n) {
 			return false
 		}
 		value := s.bounder.Value()
 		history = append(history, max(value, history[round-1]))
-		window := minRounds - 1
+		window := min(window0, minRounds)
 		if n.isRoot() {
 			window = 8
 		}
-		last := round >= most || round > window && (history[round]-history[round-window])/float64(window)*wait < float64(s.cutoff()-1)-value
+		last := round >= most || round >= max(window, minRounds) && (history[round]-history[round-window])/float64(window)*wait < float64(s.cutoff()-1)-value
 		if verbose > 1 {
-			println("   ", round, int(value*100), s.cutoff(), n.domain.Size(), s.work()/1e6)
+			println("   ", round, int(value*100), s.cutoff(), int(s.bounder.Relaxed()), s.work()/1e6, s.bounder.Stride())
 		}
 		if n.isRoot() && round%reduceEvery == 0 {
 			s.findDesigns(ctx, n)

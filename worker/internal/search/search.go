@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"relaynet/internal/heuristic"
+	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/sharing"
 	"relaynet/internal/subtree"
@@ -20,7 +21,8 @@ type searcher struct {
 	source   *rand.PCG
 	bounder  *sharing.Bounder
 	primal   primal
-	brancher brancher
+	statistics statistics
+	walker *label.Walker
 
 	// The rest belongs to the current task.
 	link    subtree.Link
@@ -34,11 +36,14 @@ type searcher struct {
 func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
 	s := &searcher{net: net, settings: settings, source: rand.NewPCG(0, 0), bounder: sharing.NewBounder(net)}
 	s.primal.search = heuristic.New(net, rand.New(s.source))
-	s.brancher = newBrancher(net)
+	s.statistics, s.walker = newStatistics(net), label.NewWalker(net)
 	return s, nil
 }
 
 func (s *searcher) Close() {}
+
+// Work is for experiments.
+func (s *searcher) Work() int64 { return s.work() }
 
 func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
 
@@ -53,7 +58,7 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 		s.improve(ctx)
 		return s.outcome, nil
 	}
-	s.brancher.learn(task.Branching)
+	s.statistics.learn(task.Branching)
 	top, err := s.open(task.Node)
 	if err != nil {
 		return subtree.Outcome{}, err
@@ -79,7 +84,7 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 			s.outcome.Open = append(s.outcome.Open, n.export())
 		}
 	}
-	s.outcome.Branching = s.brancher.report()
+	s.outcome.Branching = s.statistics.report()
 	return s.outcome, nil
 }
 

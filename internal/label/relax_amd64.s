@@ -1,0 +1,114 @@
+//go:build !purego
+
+#include "go_asm.h"
+#include "textflag.h"
+
+// func relaxAVX2(p *pass, order []network.NodeID) int
+//
+// Y0-Y2 hold the row being lowered, Y10-Y12 pass.beyond. Additions saturate at maxCoarse.
+TEXT ·relaxAVX2(SB), NOSPLIT, $0-40
+	MOVQ    p+0(FP), AX
+	MOVQ    pass_rows(AX), SI
+	MOVQ    pass_prices(AX), DI
+	MOVQ    pass_links(AX), R8
+	MOVQ    pass_spans(AX), R9
+	VMOVDQU pass_beyond(AX), Y10
+	VMOVDQU pass_beyond+32(AX), Y11
+	VMOVDQU pass_beyond+64(AX), Y12
+	MOVQ    order_base+8(FP), R10
+	MOVQ    $-1, R12 // the last position that changed
+	XORQ    R11, R11 // the position in order
+	JMP     more
+
+node:
+	MOVL    (R10)(R11*4), AX
+	IMUL3Q  $(2*const_rowSize), AX, R13
+	ADDQ    SI, R13 // the node's row
+	IMUL3Q  $span__size, AX, R14
+	ADDQ    R9, R14 // the node's span
+	VMOVDQU (R13), Y0
+	VMOVDQU 32(R13), Y1
+	VMOVDQU 64(R13), Y2
+	MOVL    span_first(R14), CX
+	MOVL    span_far(R14), DX
+	CMPQ    CX, DX
+	JAE     farArcs
+
+near:
+	MOVL         link_at(R8)(CX*8), AX
+	MOVL         link_slot(R8)(CX*8), BX
+	VPBROADCASTW (DI)(BX*2), Y3
+	VPADDUSW     (SI)(AX*2), Y3, Y4
+	VPADDUSW     32(SI)(AX*2), Y3, Y5
+	VPADDUSW     64(SI)(AX*2), Y3, Y6
+	VPMINUW      Y4, Y0, Y0
+	VPMINUW      Y5, Y1, Y1
+	VPMINUW      Y6, Y2, Y2
+	INCQ         CX
+	CMPQ         CX, DX
+	JB           near
+
+farArcs:
+	// Two at a time, into separate registers, so that the minima do not wait for each other.
+	MOVL    span_end(R14), DX
+	DECQ    DX
+	VMOVDQA Y0, Y7
+	CMPQ    CX, DX
+	JGE     lastArc
+
+far:
+	MOVL         link_at(R8)(CX*8), AX
+	MOVL         link_slot(R8)(CX*8), BX
+	VPBROADCASTW (DI)(BX*2), Y3
+	VPADDUSW     (SI)(AX*2), Y3, Y3
+	VPMINUW      Y3, Y0, Y0
+	MOVL         link_at+8(R8)(CX*8), AX
+	MOVL         link_slot+8(R8)(CX*8), BX
+	VPBROADCASTW (DI)(BX*2), Y4
+	VPADDUSW     (SI)(AX*2), Y4, Y4
+	VPMINUW      Y4, Y7, Y7
+	ADDQ         $2, CX
+	CMPQ         CX, DX
+	JLT          far
+
+lastArc:
+	// Taking the last arc twice is harmless, and cheaper than a branch on whether the count was odd.
+	MOVL         link_at(R8)(DX*8), AX
+	MOVL         link_slot(R8)(DX*8), BX
+	VPBROADCASTW (DI)(BX*2), Y3
+	VPADDUSW     (SI)(AX*2), Y3, Y3
+	VPMINUW      Y3, Y7, Y7
+	VPMINUW      Y7, Y0, Y0
+
+	MOVLQSX      span_relay(R14), BX
+	TESTQ        BX, BX
+	JS           store
+	VPBROADCASTW (DI)(BX*2), Y3
+	VPBROADCASTW X0, Y4
+	VPADDUSW     Y4, Y3, Y3
+	VPMINUW      Y3, Y0, Y0
+	VPMINUW      Y3, Y1, Y1
+	VPMINUW      Y3, Y2, Y2
+
+store:
+	VPOR    Y10, Y0, Y0
+	VPOR    Y11, Y1, Y1
+	VPOR    Y12, Y2, Y2
+	VPXOR   (R13), Y0, Y3
+	VPXOR   32(R13), Y1, Y4
+	VPXOR   64(R13), Y2, Y5
+	VPOR    Y4, Y3, Y3
+	VPOR    Y5, Y3, Y3
+	VMOVDQU Y0, (R13)
+	VMOVDQU Y1, 32(R13)
+	VMOVDQU Y2, 64(R13)
+	VPTEST  Y3, Y3
+	CMOVQNE R11, R12
+	INCQ    R11
+
+more:
+	CMPQ R11, order_len+16(FP)
+	JLT  node
+	VZEROUPPER
+	MOVQ R12, ret+32(FP)
+	RET

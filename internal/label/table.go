@@ -1,0 +1,151 @@
+package label
+
+import (
+	"math"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/tune"
+)
+
+// Coarse is a price in a unit of 2^shift, rounded down and capped at the type's largest value.
+type Coarse uint16
+
+const (
+	maxCoarse Coarse = math.MaxUint16
+	// levels is the number of distances that a Table tells apart: three 256-bit vectors.
+	levels = 48
+	// farLevels is one vector. Most arcs are so long that only arrivals in these first levels can take them.
+	farLevels = 16
+	// rowSize leaves padding at maxCoarse after each row, which is what a read past the limit meets.
+	rowSize = 2 * levels
+)
+
+// Coarsen converts a price.
+func Coarsen(price Price, shift uint) Coarse { return Coarse(min(price>>(shift&63), Price(maxCoarse))) }
+
+// levelSize returns the distance that one level stands for.
+func levelSize(limit network.Length) network.Length { return limit/levels + 1 }
+
+// Table bounds the price of going on to the target, from each node and by distance used.
+//
+// It is the exact price to go in a small layered graph whose lengths and prices are rounded down. Rounding down
+// keeps every walk feasible and makes none dearer, so the entries are lower bounds. Filling it takes a few
+// branch-free passes over the arcs, and leaves a label search little to explore but the cheapest path itself.
+type Table struct {
+	rows  []Coarse
+	shift uint
+	// order lists the nodes that have arcs, nearest to the target first. A good order saves passes.
+	order []network.NodeID
+	keys  []uint64
+}
+
+// link is a hop as the passes need it.
+type link struct {
+	// at is the position in Table.rows that an arrival at level 0 reaches: the head's row plus the arc's levels.
+	at   int32
+	slot Slot
+}
+
+// pass holds the arguments of relax. The assembly version relies on its layout.
+type pass struct {
+	rows   []Coarse
+	prices []Coarse
+	links  []link
+	spans  []span
+	// beyond is maxCoarse at the levels above the limit, and 0 at the others.
+	beyond [levels]Coarse
+}
+
+// Fill computes the table for a query, under q.Prices coarsened by shift, and makes the query use it.
+func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
+	if table.rows == nil {
+		table.rows = slices.Repeat([]Coarse{maxCoarse}, rowSize*len(w.fronts))
+	}
+	if len(table.order) == 0 {
+		table.Reorder(q.Graph)
+	}
+	p := &w.pass
+	p.rows, p.prices, p.links, p.spans = table.rows, prices, q.Graph.links, q.Graph.spans
+	// Nothing above the ceiling matters, so entries start there, which keeps remote nodes from causing passes.
+	start, top := p.beyond, Coarsen(q.Ceiling+1<<shift-1, shift)
+	for level := range start {
+		start[level] |= top
+	}
+	for i := range w.fronts {
+		*(*[levels]Coarse)(table.rows[i*rowSize:]) = start
+	}
+	*(*[levels]Coarse)(table.rows[int(q.To)*rowSize:]) = p.beyond
+	// The entries are lower bounds only at a fixed point: when every node has been relaxed since the last change.
+	order := table.order
+	relaxed := len(order)
+	for last := relax(p, order); last >= 0; {
+		next := relax(p, order[:last])
+		if relaxed += last; next < 0 {
+			break
+		}
+		if rest := relax(p, order[last:]); rest >= 0 {
+			next = last + rest
+		}
+		relaxed, last = relaxed+len(order)-last, next
+	}
+	Passes += float64(relaxed) / float64(len(order)+1)
+	Fills++
+	w.Work += int64(2*len(w.fronts) + relaxed*(6+len(p.links)/(2*len(order)+1)))
+	table.shift, q.Table = shift, table
+}
+
+var roughBits = int(tune.F("rough", 7))
+
+// Passes and Fills count.
+var Passes, Fills, Pops float64
+
+// Reorder sorts the nodes by the table's entries, for later calls of Fill. It must be called when the graph
+// has changed.
+func (t *Table) Reorder(g *Graph) {
+	t.keys = t.keys[:0]
+	for i, s := range g.spans {
+		if s.first == s.end {
+			continue
+		}
+		key := uint64(i)
+		if t.rows != nil {
+			key |= (uint64(t.rows[i*rowSize]) + uint64(t.rows[i*rowSize+g.top/2])) << 32
+		}
+		t.keys = append(t.keys, key)
+	}
+	slices.Sort(t.keys)
+	t.order = t.order[:0]
+	for _, key := range t.keys {
+		t.order = append(t.order, network.NodeID(key&math.MaxUint32))
+	}
+}
+
+// relaxPortable lowers each node's row to the best of its arcs and its relay, in the given order.
+// It returns the position of the last node whose row changed, or -1.
+func relaxPortable(p *pass, order []network.NodeID) int {
+	last, usable := -1, levels
+	if at := slices.Index(p.beyond[:], maxCoarse); at >= 0 {
+		usable = at
+	}
+	for at, i := range order {
+		s, row := p.spans[i], p.rows[int(i)*rowSize:][:usable]
+		before := *(*[levels]Coarse)(p.rows[int(i)*rowSize:])
+		for _, l := range p.links[s.first:s.end] {
+			price := uint32(p.prices[l.slot])
+			for level, toGo := range p.rows[l.at:][:usable-int(l.at%rowSize)] {
+				row[level] = Coarse(min(uint32(row[level]), price+uint32(toGo)))
+			}
+		}
+		if s.relay != NoSlot {
+			regenerated := uint32(p.prices[s.relay]) + uint32(row[0])
+			for level := range row {
+				row[level] = Coarse(min(uint32(row[level]), regenerated))
+			}
+		}
+		if before != *(*[levels]Coarse)(p.rows[int(i)*rowSize:]) {
+			last = at
+		}
+	}
+	return last
+}
