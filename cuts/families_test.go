@@ -3,11 +3,10 @@ package cuts
 import (
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 
-	"relaynet/internal/highs"
+	"relaynet/internal/highs/highstest"
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
 	"relaynet/internal/oracle"
@@ -33,17 +32,6 @@ type relaxation struct {
 	t      *testing.T
 	net    *network.Network
 	groups [][]network.CommodityID
-}
-
-func lockedSolver(t *testing.T) lp.Solver {
-	t.Helper()
-	runtime.LockOSThread()
-	solver, err := highs.NewSolver()
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(solver.Close)
-	return solver
 }
 
 func (v variant) on(t *testing.T, net *network.Network, solver lp.Solver) relaxation {
@@ -178,7 +166,7 @@ func TestEachRowFamilyCutsOffAFractionalPointAndKeepsEveryDesign(t *testing.T) {
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
-			solver, rng := lockedSolver(t), rand.New(rand.NewPCG(21, 22))
+			solver, rng := highstest.Solver(t), rand.New(rand.NewPCG(21, 22))
 			cutOff, kept := 0, 0
 			for trial := range 100 {
 				net := mustCompile(t, oracle.Random(rng), []shared.Routing{shared.RoutingTree, shared.RoutingSimple}[trial%2])

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"relaynet/internal/fixture"
+	"relaynet/internal/highs/highstest"
 	"relaynet/internal/network"
 	"relaynet/internal/oracle"
 	"relaynet/layered"
@@ -22,7 +23,7 @@ func sameValue(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-6*max(1
 
 // The paper's theorem holds where each z serves one target. Otherwise L-CUT is at least as high.
 func TestLCutAndLMCFHaveTheSameLPValueWithOneTargetPerGroup(t *testing.T) {
-	solver, rng, higher := lockedSolver(t), rand.New(rand.NewPCG(23, 24)), 0
+	solver, rng, higher := highstest.Solver(t), rand.New(rand.NewPCG(23, 24)), 0
 	for range 400 {
 		instance := oracle.Random(rng)
 		for _, routing := range []shared.Routing{shared.RoutingSimple, shared.RoutingTree} {
@@ -72,7 +73,7 @@ func TestCrossingIsACounterExampleAfterPreprocessing(t *testing.T) {
 
 func checkValue(t *testing.T, net *network.Network, v variant, want float64) {
 	t.Helper()
-	if got := v.on(t, net, lockedSolver(t)).value(); !sameValue(got, want) {
+	if got := v.on(t, net, highstest.Solver(t)).value(); !sameValue(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

@@ -4,12 +4,11 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 
 	"relaynet/internal/fixture"
-	"relaynet/internal/highs"
+	"relaynet/internal/highs/highstest"
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
 	"relaynet/internal/oracle"
@@ -18,17 +17,6 @@ import (
 )
 
 const flowRows = Conservation | InDegree | Linking
-
-func testSolver(t *testing.T) lp.Solver {
-	t.Helper()
-	runtime.LockOSThread()
-	solver, err := highs.NewSolver()
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(solver.Close)
-	return solver
-}
 
 func compiled(t *testing.T, instance *shared.Instance, routing shared.Routing) *network.Network {
 	t.Helper()
@@ -117,7 +105,7 @@ func priceOut(t *testing.T, f, whole *Formulation) float64 {
 }
 
 func TestPricingByTheDualsReachesTheWholeLP(t *testing.T) {
-	first, second := testSolver(t), testSolver(t)
+	first, second := highstest.Solver(t), highstest.Solver(t)
 	for routing, rows := range map[shared.Routing]Families{
 		shared.RoutingSimple: flowRows, shared.RoutingTree: Conservation | Linking | Arborescence,
 	} {
@@ -138,8 +126,8 @@ func TestPricingByTheDualsReachesTheWholeLP(t *testing.T) {
 
 func TestAPricedLPStaysFeasibleAndFollowsItsBounds(t *testing.T) {
 	net := compiled(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
-	whole := completed(t, net, testSolver(t), Spec{Rows: flowRows})
-	f := NewFormulation(net, testSolver(t), Spec{Rows: flowRows, Priced: true, Ceiling: network.Infinite})
+	whole := completed(t, net, highstest.Solver(t), Spec{Rows: flowRows})
+	f := NewFormulation(net, highstest.Solver(t), Spec{Rows: flowRows, Priced: true, Ceiling: network.Infinite})
 	free := priceOut(t, f, whole)
 
 	f.Restrict(func(group int, _ network.ArcID, _ network.ElementID) bool { return group != 0 })

@@ -166,7 +166,8 @@ func (p *Purchases) Value(e network.ElementID) float64 {
 
 // Values returns x and y by element. It reuses the buffer, which may be nil.
 func (p *Purchases) Values(buffer []float64) []float64 {
-	values := append(buffer[:0], make([]float64, len(p.columns))...)
+	values := slices.Grow(buffer[:0], len(p.columns))[:len(p.columns)]
+	clear(values)
 	for _, e := range p.listed {
 		values[e] = p.Model.Value(p.columns[e])
 	}

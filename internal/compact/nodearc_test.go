@@ -2,27 +2,19 @@ package compact
 
 import (
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"testing"
 
-	"relaynet/internal/highs"
+	"relaynet/internal/highs/highstest"
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
 	"relaynet/internal/oracle"
 	"relaynet/shared"
 )
 
-// newNodeArc builds NA on a solver that lasts until the test ends.
 func newNodeArc(t *testing.T, instance *shared.Instance, resolution network.Length) *NodeArc {
 	t.Helper()
-	runtime.LockOSThread()
-	solver, err := highs.NewSolver()
-	if err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(solver.Close)
-	m, err := NewNodeArc(compile(t, instance), solver, NodeArcSpec{Resolution: resolution, Ceiling: network.Infinite})
+	m, err := NewNodeArc(compile(t, instance), highstest.Solver(t), NodeArcSpec{Resolution: resolution, Ceiling: network.Infinite})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -21,9 +21,10 @@ type job struct {
 	cuts      []subtree.Cut
 	total     subtree.Outcome
 	// raised is the highest bound that was reported for the whole tree.
-	raised   network.Cost
-	branched map[subtree.DecisionKind]int
-	onRaise  func()
+	raised    network.Cost
+	branched  map[subtree.DecisionKind]int
+	onRaise   func()
+	nodeLimit int64
 }
 
 func newJob(t *testing.T, instance *shared.Instance, routing shared.Routing) *job {
@@ -73,7 +74,7 @@ func (j *job) run(ctx context.Context, settings subtree.Settings, slicesLeft int
 	for turn := 0; turn < slicesLeft && len(j.open) > 0; turn++ {
 		node := j.open[0]
 		j.open = j.open[1:]
-		outcome, err := searchers[turn%2].Search(ctx, subtree.Task{Node: &node, Cuts: j.cuts}, j)
+		outcome, err := searchers[turn%2].Search(ctx, subtree.Task{Node: &node, Cuts: j.cuts, NodeLimit: j.nodeLimit}, j)
 		if err != nil {
 			j.t.Fatal(err)
 		}

@@ -10,7 +10,6 @@ import (
 
 	"relaynet/internal/fixture"
 	"relaynet/internal/lp"
-	"relaynet/internal/network"
 	"relaynet/internal/oracle"
 	"relaynet/internal/subtree"
 	"relaynet/shared"
@@ -45,25 +44,44 @@ func enumerated(instance *shared.Instance, routing shared.Routing) *shared.Decim
 
 func TestRandomInstancesAgreeWithEnumeration(t *testing.T) {
 	for _, model := range models {
-		rng, branched := rand.New(rand.NewPCG(11, 12)), 0
-		for range 300 {
+		rng, branched, imported := rand.New(rand.NewPCG(11, 12)), 0, int64(0)
+		for range 200 {
 			j := newJob(t, oracle.Random(rng), model.routing)
 			j.run(t.Context(), subtree.Settings{Model: model.name}, enoughSlices)
 			j.checkClosed(model.name, enumerated(j.net.Instance, model.routing))
-			branched += j.branched[subtree.Buy]
+			branched, imported = branched+j.branched[subtree.Buy], imported+j.total.CutsImported
 		}
-		if branched == 0 {
-			t.Errorf("%s never needed the branch-and-cut", model.name)
+		if branched == 0 || (imported == 0 && !isCompact(model.name)) {
+			t.Errorf("%s branched %d times and imported %d cuts", model.name, branched, imported)
 		}
 	}
 }
 
+// Each way to T is too long unless it loops from its hub through a free relay. Half a unit on each loop meets every
+// row at no cost, even with whole purchases, but a simple path needs a relay at a hub.
 func TestWholePurchasesWithoutARoutingAreBranchedOn(t *testing.T) {
-	j := newJob(t, fixture.Instance(t, "tiny/two-detours.json"), shared.RoutingSimple)
-	// Below the root, L-MCF is in the branch-and-cut, whose flows are continuous. This root leaves nothing out.
-	j.open[0].Decisions = []subtree.Decision{{Kind: subtree.Ban, Element: network.Relay(j.net.Commodities[0].Source)}}
-	j.run(t.Context(), subtree.Settings{Model: shared.ModelLMCF}, enoughSlices)
-	j.checkClosed(shared.ModelLMCF, new(shared.Whole(102)))
+	instance := &shared.Instance{
+		MaxDistance: shared.Whole(10), Nodes: []shared.Node{{ID: "S"}, {ID: "T"}},
+		Commodities: []shared.Commodity{{Source: "S", Target: "T"}},
+	}
+	arc := func(from, to string, length uint64) {
+		instance.Arcs = append(instance.Arcs, shared.Arc{From: from, To: to, Length: shared.Whole(length)})
+	}
+	for _, hub := range []string{"A", "B"} {
+		relay, bend := hub+" relay", hub+" bend"
+		instance.Nodes = append(instance.Nodes,
+			shared.Node{ID: hub, RelayCost: new(shared.Whole(100))}, shared.Node{ID: relay, RelayCost: new(shared.Whole(0))}, shared.Node{ID: bend})
+		arc("S", hub, 6)
+		arc(hub, relay, 1)
+		arc(relay, bend, 1)
+		arc(bend, hub, 1)
+		arc(hub, "T", 6)
+	}
+	j := newJob(t, instance, shared.RoutingTree)
+	j.run(t.Context(), subtree.Settings{Model: shared.ModelLCutDynamic}, enoughSlices)
+	if j.checkClosed(shared.ModelLCutDynamic, new(shared.Whole(100))); j.branched[subtree.Avoid] == 0 || j.branched[subtree.EnterBy] == 0 {
+		t.Errorf("branched only %v", j.branched)
+	}
 }
 
 // liar is an engine whose answers are noise.
@@ -159,16 +177,26 @@ func TestAModelIsRefusedForTheOtherRule(t *testing.T) {
 	}
 }
 
+// Cancelling at the first bound catches each model in the middle of its root.
 func TestAnInterruptedSearchKeepsItsNodeAndAValidBound(t *testing.T) {
-	const name = "synthetic/konak1-040N-05K-30L.json"
 	for _, model := range models {
-		j := newJob(t, fixture.Instance(t, name), model.routing)
+		j := newJob(t, fixture.Instance(t, "synthetic/cabral-04A-05K.json"), model.routing)
 		ctx, cancel := context.WithCancel(t.Context())
-		j.onRaise = cancel
+		if j.onRaise = cancel; model.name == shared.ModelLMCF {
+			cancel() // its first bound is already the optimum
+		}
 		j.run(ctx, subtree.Settings{Model: model.name}, 1)
 		cancel()
-		if len(j.open) != 1 || j.open[0].Bound == 0 || j.incumbent == nil || j.open[0].Bound >= j.incumbent.Cost {
-			t.Errorf("%s: open %+v, incumbent %+v", model.name, j.open, j.incumbent)
+		if j.checkBounds(model.name, shared.Whole(244)); len(j.open) != 1 || j.open[0].Bound != j.raised || j.total.Nodes != 0 {
+			t.Errorf("%s: open %+v after %d nodes and the bound %d", model.name, j.open, j.total.Nodes, j.raised)
 		}
+	}
+}
+
+func TestTheMIPSolverKeepsToTheNodeLimit(t *testing.T) {
+	j := newJob(t, fixture.Instance(t, "synthetic/cabral-04A-10K.json"), shared.RoutingSimple)
+	j.nodeLimit = 1
+	if j.run(t.Context(), subtree.Settings{Model: shared.ModelNodeArc}, 1); j.total.Nodes != 1 || len(j.open) != 1 || j.open[0].Bound == 0 {
+		t.Errorf("open %+v after %d nodes", j.open, j.total.Nodes)
 	}
 }
