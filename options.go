@@ -75,7 +75,8 @@ func (o *Options) job(instance *shared.Instance) (job coordinator.Job, err error
 	}
 	job = coordinator.Job{
 		Settings:  subtree.Settings{Model: cmp.Or(o.Model, shared.ModelLCut), Seed: o.Seed, RootOnly: o.RootOnly},
-		TimeLimit: o.TimeLimit, Gap: o.Gap, NodeLimit: o.NodeLimit, Checkpoint: o.Checkpoint, Rescue: o.Rescue,
+		TimeLimit: o.TimeLimit, Gap: o.Gap, NodeLimit: o.NodeLimit,
+		Checkpoint: o.Checkpoint, Rescue: o.Rescue, RescueAfter: time.Minute,
 		Lease: o.Lease, Slice: o.Slice, TreeBytes: o.TreeBytes, Progress: o.Progress, Logger: o.Logger,
 	}
 	if job.Settings.Without, err = subtree.ParseTechniques(o.Without); err != nil {

@@ -10,12 +10,8 @@ import (
 	"relaynet/shared"
 )
 
-const (
-	// knowledgeSpacing keeps the cut pool, which is stored whole, from slowing the commits of short slices.
-	knowledgeSpacing = time.Second
-	// worthRescue is the least work that a job without a checkpoint leaves in a file when it stops early.
-	worthRescue = time.Minute
-)
+// knowledgeSpacing keeps the cut pool, which is stored whole, from slowing the commits of short slices.
+const knowledgeSpacing = time.Second
 
 // commit is the job as the store has it. Only this is reported, so that no crash takes back what was said.
 type commit struct {
@@ -103,7 +99,7 @@ func (r *run) write(next commit, scope scope) (err error) {
 func (r *run) closeStore() {
 	r.commit(everything)
 	unfinished := r.openNodes() > 0 && r.reason != shared.StopRootOnly
-	if r.Checkpoint == "" && r.Rescue != nil && unfinished && !r.storageBroken && time.Since(r.started) >= worthRescue {
+	if r.Checkpoint == "" && r.Rescue != nil && unfinished && !r.storageBroken && time.Since(r.started) >= r.RescueAfter {
 		failure := r.failure
 		if r.commit(rescue); r.storageBroken {
 			r.Logger.Warn("the job's state could not be kept", "error", r.failure)

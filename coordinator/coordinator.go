@@ -37,11 +37,13 @@ type Job struct {
 	NodeLimit  int64
 	Checkpoint string
 	Rescue     func(path string)
-	Lease      time.Duration
-	Slice      time.Duration
-	TreeBytes  int64
-	Progress   func(Progress)
-	Logger     *slog.Logger
+	// RescueAfter is the shortest run that is worth a file.
+	RescueAfter time.Duration
+	Lease       time.Duration
+	Slice       time.Duration
+	TreeBytes   int64
+	Progress    func(Progress)
+	Logger      *slog.Logger
 }
 
 // Run works on the job until it is solved, reaches a limit or ctx ends. After a failure on the way it returns

@@ -37,6 +37,9 @@ type job struct {
 	mu         sync.Mutex
 	serial     uint64
 	generation uint32
+	// pulling ends with searching, and when the generation changes.
+	pulling     context.Context
+	stopPulling context.CancelFunc
 	// theirCutoff is the cost of the coordinator's incumbent.
 	theirCutoff network.Cost
 	slices      []*slice
@@ -49,15 +52,22 @@ func newJob(w *worker, beacon *protocol.Beacon) *job {
 	}
 	j.alive, j.end = context.WithCancel(w.lines)
 	j.searching, j.stopSearching = context.WithCancel(w.quit)
+	j.pulling, j.stopPulling = context.WithCancel(j.searching)
 	return j
 }
 
 func (j *job) beat() time.Duration { return j.first.Lease / protocol.BeatsPerLease }
 
-func (j *job) route() protocol.Route {
+// currentQueue returns a context that lasts as long as the route's queue is worth asking.
+func (j *job) currentQueue() (context.Context, protocol.Route) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	return j.worker.courier.Route(j.run, j.generation, j.first.Lease)
+	return j.pulling, j.worker.courier.Route(j.run, j.generation, j.first.Lease)
+}
+
+func (j *job) route() protocol.Route {
+	_, route := j.currentQueue()
+	return route
 }
 
 func (j *job) cutoff() network.Cost {
@@ -128,7 +138,10 @@ func (j *job) update(beacon *protocol.Beacon) (newQueue bool) {
 	if beacon.Serial <= j.serial {
 		return false
 	}
-	newQueue = beacon.Generation != j.generation
+	if newQueue = beacon.Generation != j.generation; newQueue {
+		j.stopPulling()
+		j.pulling, j.stopPulling = context.WithCancel(j.searching)
+	}
 	j.serial, j.generation, j.theirCutoff = beacon.Serial, beacon.Generation, beacon.Cutoff
 	j.hungry.Store(beacon.Hungry)
 	return newQueue

@@ -15,9 +15,12 @@ import (
 
 // A worker gives a run up once the weights of its failed heartbeats in a row reach maxDoubt. NATS's word that
 // nobody listens weighs more than silence, as a coordinator that is merely slow will still want the slices.
+// Being cut off from NATS says least about the coordinator.
 const (
-	maxDoubt     = 12
-	absentWeight = 3
+	maxDoubt      = 600
+	absentWeight  = maxDoubt / 4
+	silentWeight  = maxDoubt / 12
+	offlineWeight = 1
 )
 
 // session serves a run from its first beacon to its end. A run that was given up returns with its next beacon.
@@ -81,11 +84,13 @@ func (j *job) keepInTouch() {
 		case err == nil:
 			doubt = 0
 			j.obey(beacon)
-		case !onBeat || !j.worker.courier.Conn.IsConnected(): // no evidence about the coordinator
+		case !onBeat: // a burst of designs must not hasten the verdict
+		case !j.worker.courier.Conn.IsConnected():
+			doubt += offlineWeight
 		case errors.Is(err, nats.ErrNoResponders):
 			doubt += absentWeight
 		default:
-			doubt++
+			doubt += silentWeight
 		}
 		select {
 		case <-j.alive.Done():

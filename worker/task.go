@@ -107,7 +107,7 @@ func (p *post) guardedSearch(s *slice, task subtree.Task) (outcome subtree.Outco
 		}
 	}()
 	if p.searcher == nil {
-		searcher, err := p.job.worker.NewSearcher(p.job.net.Load(), p.job.settings)
+		searcher, err := p.job.worker.newSearcher(p.job.net.Load(), p.job.settings)
 		if err != nil {
 			return outcome, err
 		}

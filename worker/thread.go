@@ -84,7 +84,7 @@ func (p *post) dropSearcher() {
 
 // next returns a ticket, or nil after a short wait. It asks for one only, and only while the thread is free,
 // so that no worker hoards tasks.
-func (t *thread) next(ctx context.Context, jobs []*job) (*post, jetstream.Msg) {
+func (t *thread) next(unchanged context.Context, jobs []*job) (*post, jetstream.Msg) {
 	inTurn := func() *post {
 		t.turn++
 		return t.posts[jobs[t.turn%len(jobs)]]
@@ -95,30 +95,28 @@ func (t *thread) next(ctx context.Context, jobs []*job) (*post, jetstream.Msg) {
 		wait = sharedWait
 		for range jobs {
 			p := inTurn()
-			if message, _ := p.pull(ctx, 0); message != nil {
+			if message, _ := p.pull(0); message != nil {
 				return p, message
 			}
 		}
 	}
 	p := inTurn()
-	message, err := p.pull(ctx, wait)
-	if err != nil && !errors.Is(err, nats.ErrTimeout) && !errors.Is(err, context.DeadlineExceeded) {
-		pause(ctx, retryPause)
+	message, err := p.pull(wait)
+	if err != nil && !errors.Is(err, nats.ErrTimeout) {
+		pause(unchanged, retryPause)
 	}
 	return p, message
 }
 
-func (p *post) pull(ctx context.Context, wait time.Duration) (jetstream.Msg, error) {
-	if err := p.job.searching.Err(); err != nil {
-		return nil, err
-	}
-	if err := p.findQueue(ctx); err != nil {
+// pull gives a request up only when its queue is of no more use: a ticket that is on its way to an abandoned
+// request comes round again only after seconds.
+func (p *post) pull(wait time.Duration) (jetstream.Msg, error) {
+	ctx, route := p.job.currentQueue()
+	if err := p.findQueue(ctx, route); err != nil {
 		return nil, err
 	}
 	if wait > 0 {
-		ctx, cancel := context.WithTimeout(ctx, wait)
-		defer cancel()
-		return p.consumer.Next(jetstream.FetchContext(ctx))
+		return p.consumer.Next(jetstream.FetchContext(serverDeadline{ctx, time.Now().Add(wait)}))
 	}
 	batch, err := p.consumer.FetchNoWait(1)
 	if err != nil {
@@ -127,10 +125,17 @@ func (p *post) pull(ctx context.Context, wait time.Duration) (jetstream.Msg, err
 	return <-batch.Messages(), nil
 }
 
-func (p *post) findQueue(ctx context.Context) (err error) {
-	route := p.job.route()
-	if p.queue == route.Queue {
-		return nil
+// serverDeadline has the server end a request at the deadline, while the client goes on listening for its last word.
+type serverDeadline struct {
+	context.Context
+	at time.Time
+}
+
+func (d serverDeadline) Deadline() (time.Time, bool) { return d.at, true }
+
+func (p *post) findQueue(ctx context.Context, route protocol.Route) (err error) {
+	if ctx.Err() != nil || p.queue == route.Queue {
+		return ctx.Err()
 	}
 	ctx, cancel := context.WithTimeout(ctx, route.Patience)
 	defer cancel()

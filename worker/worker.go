@@ -36,17 +36,24 @@ const (
 type Config struct {
 	Threads int
 	Logger  *slog.Logger
-	// Network, if set, is used for jobs on that very network, which saves fetching and compiling it.
+	// Network is set for a worker that lives for one job in the coordinator's process. It saves fetching and
+	// compiling the instance, and the worker stops without handing anything back.
 	Network *network.Network
-	// NewSearcher, if set, replaces the choice of search by model.
-	NewSearcher func(*network.Network, subtree.Settings) (subtree.Searcher, error)
+	// StandIn, if set, makes the searchers, for simulations and tests. It may wrap the one that genuine makes.
+	StandIn func(genuine func() (subtree.Searcher, error)) (subtree.Searcher, error)
 }
 
-func newSearcher(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
-	if settings.Model != shared.ModelLCut || settings.RootOnly {
-		return published.New(net, settings)
+func (c *Config) newSearcher(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
+	genuine := func() (subtree.Searcher, error) {
+		if settings.Model != shared.ModelLCut || settings.RootOnly {
+			return published.New(net, settings)
+		}
+		return search.New(net, settings)
 	}
-	return search.New(net, settings)
+	if c.StandIn != nil {
+		return c.StandIn(genuine)
+	}
+	return genuine()
 }
 
 // worker is the state that a process's threads share.
@@ -115,9 +122,6 @@ func newWorker(config Config, courier *protocol.Courier) *worker {
 	w := &worker{Config: config, name: host + "-" + rand.Text()[:8], courier: courier, jobs: make(map[uuid.UUID]*job)}
 	w.Threads = cmp.Or(w.Threads, runtime.GOMAXPROCS(0))
 	w.Logger = cmp.Or(w.Logger, slog.New(slog.DiscardHandler)).With("worker", w.name)
-	if w.NewSearcher == nil {
-		w.NewSearcher = newSearcher
-	}
 	w.busy = make([]*job, w.Threads)
 	return w
 }
@@ -164,7 +168,7 @@ func (w *worker) hear(message *nats.Msg) {
 	}
 }
 
-// setServed adds a job to those that the threads serve or removes it, and makes idle threads look again.
+// setServed adds a job to those that the threads serve or removes it, and wakes the threads that have no queue to wait at.
 func (w *worker) setServed(j *job, served bool) {
 	w.mu.Lock()
 	w.served = slices.DeleteFunc(slices.Clone(w.served), func(other *job) bool { return other == j })

@@ -78,8 +78,11 @@ func listenOptions(address string, access Access) (*server.Options, error) {
 
 func start(options *server.Options, access Access) (*Server, error) {
 	// JetStream insists on a directory at start-up. Streams in memory never use it, so it goes at once,
-	// and a killed process leaves nothing behind.
-	dir, err := os.MkdirTemp("", "relaynet-nats-")
+	// and a killed process leaves nothing behind. On a disk even that takes milliseconds.
+	dir, err := os.MkdirTemp("/dev/shm", "relaynet-nats-")
+	if err != nil {
+		dir, err = os.MkdirTemp("", "relaynet-nats-")
+	}
 	if err != nil {
 		return nil, fmt.Errorf("starting NATS: %w", err)
 	}

@@ -51,6 +51,9 @@ func readPages(handle *os.File) (*pages, error) {
 	if err != nil {
 		return nil, err
 	}
+	if !info.Mode().IsRegular() {
+		return nil, errors.New("this is not a regular file, as a checkpoint must be")
+	}
 	size := uint64(info.Size())
 	if size == 0 {
 		return nil, errors.New("the checkpoint is empty, as if truncated; delete it to start afresh")

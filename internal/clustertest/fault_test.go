@@ -1,0 +1,142 @@
+package clustertest
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"syscall"
+	"testing"
+	"time"
+
+	"relaynet/shared"
+)
+
+var faultSeeds = flag.Int("fault-seeds", 3, "how many seeds TestFaults runs")
+
+// storm is one job under a series of faults.
+type storm struct {
+	t          *testing.T
+	rng        *rand.Rand
+	relaynet   program
+	server     *server
+	proxy      *proxy
+	checkpoint string
+	// starts lists the coordinators; the last is alive.
+	starts []*process
+	// workers are alive and awake.
+	workers, frozen []*process
+}
+
+func TestFaults(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(*faultSeeds) {
+		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
+			t.Parallel()
+			runStorm(t, seed)
+		})
+	}
+}
+
+func runStorm(t *testing.T, seed uint64) {
+	s := &storm{t: t, rng: rand.New(rand.NewPCG(seed, 0)), relaynet: relaynetProgram(t), checkpoint: filepath.Join(t.TempDir(), "job.db")}
+	s.server, s.proxy = proxiedServer(t)
+	s.proxy.locked(func() { s.proxy.noise = rand.New(rand.NewPCG(seed, 1)) })
+	s.addWorker()
+	s.addWorker()
+	s.startCoordinator()
+
+	faults := []func(){
+		s.addWorker, s.killWorker, s.killWorker, s.freezeWorker, s.dismissWorker,
+		s.killCoordinator, s.killCoordinator, s.wipeServer, s.killEverything,
+	}
+	s.rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
+	for _, fault := range faults {
+		s.proxy.advance(1+s.rng.IntN(25), s.coordinator())
+		if !s.coordinator().running() {
+			t.Fatal("the job ended before all faults had struck")
+		}
+		time.Sleep(time.Duration(s.rng.IntN(3000)) * time.Microsecond) // to land in different steps of a commit
+		fault()
+	}
+	for _, worker := range s.frozen {
+		worker.signal(syscall.SIGCONT) // it hands in a slice that has long been given to another
+	}
+	s.proxy.allowAll()
+
+	result := branchingJob.solvedBy(s.coordinator())
+	if result.Stats.Nodes < 200 {
+		t.Errorf("the job took only %d nodes; branchingJob needs a harder instance", result.Stats.Nodes)
+	}
+	s.checkBounds(result)
+	expectNothingLeft(t, connect(t, s.server.url()))
+}
+
+// checkBounds follows the bound through all that any start has reported, and through the result's history.
+func (s *storm) checkBounds(result *shared.Result) {
+	var reported, history []shared.Decimal
+	for _, start := range s.starts {
+		for _, e := range start.events("progress") {
+			reported = append(reported, e.Progress.Bound)
+		}
+	}
+	for _, sample := range result.History {
+		history = append(history, sample.Bound)
+	}
+	for _, bounds := range [][]shared.Decimal{reported, history} {
+		if len(bounds) < 3 || !slices.IsSortedFunc(append(bounds, branchingJob.optimum(s.t)), shared.Decimal.Cmp) {
+			s.t.Errorf("the bounds %v are too few, fall, or pass the optimum", bounds)
+		}
+	}
+}
+
+func (s *storm) coordinator() *process { return s.starts[len(s.starts)-1] }
+
+func (s *storm) startCoordinator() {
+	s.starts = append(s.starts, s.relaynet.coordinator(branchingJob, "--nats", s.server.url(), "--checkpoint", s.checkpoint, "--lease=800ms"))
+}
+
+func (s *storm) addWorker() { s.workers = append(s.workers, s.relaynet.worker(s.proxy.url())) }
+
+// pickWorker takes a worker off the list. If it was the last, a new one takes its place.
+func (s *storm) pickWorker() *process {
+	at := s.rng.IntN(len(s.workers))
+	worker := s.workers[at]
+	if s.workers = slices.Delete(s.workers, at, at+1); len(s.workers) == 0 {
+		s.addWorker()
+	}
+	return worker
+}
+
+func (s *storm) killWorker()    { s.pickWorker().kill() }
+func (s *storm) dismissWorker() { s.pickWorker().signal(syscall.SIGTERM) }
+
+func (s *storm) freezeWorker() {
+	worker := s.pickWorker()
+	worker.signal(syscall.SIGSTOP)
+	s.frozen = append(s.frozen, worker)
+}
+
+func (s *storm) killCoordinator() {
+	s.coordinator().kill()
+	s.startCoordinator()
+}
+
+func (s *storm) wipeServer() {
+	s.server.kill()
+	s.server.start(s.t)
+}
+
+func (s *storm) killEverything() {
+	s.coordinator().kill()
+	for _, worker := range s.workers {
+		worker.kill()
+	}
+	s.workers = nil
+	s.wipeServer()
+	s.startCoordinator()
+	for range 1 + s.rng.IntN(3) {
+		s.addWorker()
+	}
+}
