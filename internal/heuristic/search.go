@@ -12,7 +12,8 @@ import (
 )
 
 var (
-	temperature = tune.F("temp", 0.005)
+	temperature = tune.F("temp", 0.02)
+	slackPart = tune.F("slack", 0.05)
 	ruinMax     = int(tune.F("ruin", 5))
 )
 
@@ -149,9 +150,9 @@ func (s *Search) Anneal(ctx context.Context, work int64, cutoff network.Cost, fo
 		for k := range kept {
 			kept[k].Set(&s.routes[k])
 		}
-		heat := temperature * float64(before) * min(1, 10/float64(len(s.routes)))
+		heat := temperature * float64(before) * min(1, 10/float64(len(s.routes))) * float64(end-s.Work()) / float64(work)
 		limit := before + 1 + network.Cost(-heat*math.Log(1-s.random.Float64()))
-		if !s.shake(limit + network.Cost(10*heat)) {
+		if !s.shake(limit + network.Cost(slackPart*float64(before))) {
 			continue
 		}
 		for _, k := range slices.Clone(s.moved) {

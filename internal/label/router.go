@@ -1,6 +1,10 @@
 package label
 
-import "relaynet/internal/network"
+import (
+	"slices"
+
+	"relaynet/internal/network"
+)
 
 // Router finds simple paths on a network, under one price per arc and per relay. All prices start at 0.
 type Router struct {
@@ -10,11 +14,25 @@ type Router struct {
 
 	graph  Graph
 	prices []Price
+	coarse []Coarse
+	tables []routerTable // by commodity
+	// restriction counts the calls of Restrict, and dearest is the highest price of a route so far.
+	restriction int
+	dearest Price
 }
+
+type routerTable struct {
+	Table
+	fills, restriction int
+}
+
+// reorderEvery is after how many searches a table's order is brought up to date.
+const reorderEvery = 16
 
 // NewRouter returns a Router on the whole network.
 func NewRouter(net *network.Network) *Router {
 	r := &Router{Walker: NewWalker(net), prices: make([]Price, len(net.Arcs)+net.NodeCount())}
+	r.coarse, r.tables = make([]Coarse, len(r.prices)), make([]routerTable, len(net.Commodities))
 	r.ArcPrices, r.RelayPrices = r.prices[:len(net.Arcs)], r.prices[len(net.Arcs):]
 	r.Restrict(func(network.ElementID) bool { return true })
 	return r
@@ -23,6 +41,7 @@ func NewRouter(net *network.Network) *Router {
 // Restrict confines later paths to the given elements, which is quicker than blocking the others.
 func (r *Router) Restrict(allows func(network.ElementID) bool) {
 	r.graph.Reset(r.net)
+	r.restriction++
 	for i := range network.NodeID(r.net.NodeCount()) {
 		for a, end := r.net.Out(i); a < end; a++ {
 			if arc := &r.net.Arcs[a]; allows(arc.Element) {
@@ -40,7 +59,22 @@ func (r *Router) Restrict(allows func(network.ElementID) bool) {
 
 // Route finds the cheapest simple path of a commodity below the ceiling.
 func (r *Router) Route(k network.CommodityID, ceiling Price, walk *Walk) Verdict {
-	return r.Simple(r.query(k, ceiling), walk)
+	q, table := r.query(k, ceiling), &r.tables[k]
+	shift := CoarseShift(min(ceiling, 2*r.dearest))
+	for slot, price := range r.prices {
+		r.coarse[slot] = Coarsen(price, shift)
+	}
+	r.Work += int64(len(r.prices) / 2)
+	if table.fills%reorderEvery == 1 || table.restriction != r.restriction {
+		table.Reorder(&r.graph)
+	}
+	table.fills, table.restriction = table.fills+1, r.restriction
+	r.Fill(q, &table.Table, r.coarse, shift)
+	verdict := r.Simple(q, walk)
+	if verdict != None {
+		r.dearest = max(r.dearest, walk.Price)
+	}
+	return verdict
 }
 
 // Wander finds the cheapest walk of a commodity, and reports whether there is one.
@@ -60,3 +94,14 @@ func (r *Router) RelayStep(i network.NodeID) Step {
 
 // RelayAt is the inverse of RelayStep.
 func (r *Router) RelayAt(slot Slot) network.NodeID { return network.NodeID(int(slot) - len(r.ArcPrices)) }
+
+// Reach returns, in order, the other nodes that a walk from i can get to. It is never nil.
+func (r *Router) Reach(i network.NodeID) []network.NodeID {
+	r.settle(&Query{Graph: &r.graph, Prices: r.prices, From: i, Ceiling: Blocked}, nowhere)
+	nodes := make([]network.NodeID, 0, len(r.settled))
+	for _, l := range r.settled[1:] {
+		nodes = append(nodes, l.node)
+	}
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
+}

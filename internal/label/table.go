@@ -2,6 +2,7 @@ package label
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"relaynet/internal/network"
@@ -23,6 +24,9 @@ const (
 
 // Coarsen converts a price.
 func Coarsen(price Price, shift uint) Coarse { return Coarse(min(price>>(shift&63), Price(maxCoarse))) }
+
+// CoarseShift returns the finest unit in which prices up to the given one are not capped.
+func CoarseShift(dearest Price) uint { return uint(max(bits.Len64(uint64(dearest))-16, 0)) }
 
 // levelSize returns the distance that one level stands for.
 func levelSize(limit network.Length) network.Length { return limit/levels + 1 }
@@ -91,11 +95,11 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 	}
 	Passes += float64(relaxed) / float64(len(order)+1)
 	Fills++
-	w.Work += int64(2*len(w.fronts) + relaxed*(6+len(p.links)/(2*len(order)+1)))
+	w.Work += int64(2*len(w.fronts) + relaxed*(6+3*len(p.links)/(4*len(order)+1)))
 	table.shift, q.Table = shift, table
 }
 
-var roughBits = int(tune.F("rough", 7))
+var roughBits = int(tune.F("rough", 9))
 
 // Passes and Fills count.
 var Passes, Fills, Pops float64

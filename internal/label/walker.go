@@ -54,8 +54,8 @@ const (
 	unreached network.Length = math.MaxInt64
 	nowhere   network.NodeID = -1
 
-	workPerLabel = 40
-	workPerHop   = 3
+	workPerLabel = 70
+	workPerHop   = 5
 )
 
 // NewWalker returns a Walker for graphs on the network's nodes.

@@ -22,7 +22,8 @@ type Bounder struct {
 	domain      *Domain
 	commodities []commodity
 	// paid is the price of the bought elements.
-	paid label.Price
+	paid, levied label.Price
+	left []label.Price
 	// prices holds the shares by slot, and elements each slot's element.
 	prices   []label.Price
 	elements []network.ElementID
@@ -44,6 +45,8 @@ type commodity struct {
 	// best is the cheapest path at the last Evaluate, and latest the one of the last volume step.
 	best, latest label.Walk
 	known bool
+	recent []label.Walk
+	next int
 	looping float64
 }
 
@@ -65,10 +68,10 @@ func (b *Bounder) Work() int64 { return b.walker.Work }
 func (b *Bounder) Load(d *Domain) {
 	b.domain = d
 	for k := range b.commodities {
-		b.commodities[k].looping = 0
+		b.commodities[k].looping, b.commodities[k].next = 0, 0
 	}
 	b.index()
-	b.volume.restart()
+	b.Pace(0.2, 0.1)
 }
 
 // index builds each commodity's graphs from the domain.
@@ -138,11 +141,21 @@ func (b *Bounder) ceiling(cutoff network.Cost) label.Price {
 // Evaluate returns the exact bound at the domain's shares, rounded up, or network.Infinite if the domain
 // holds no design that is cheaper than the cutoff. Only a finite bound leaves the Bounder fit for other calls.
 func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
-	ceiling := b.ceiling(cutoff)
-	b.shift = uint(max(bits.Len64(uint64(min(2*b.dearestPath, ceiling)))-16, 0))
-	b.dearestPath = 0
 	b.roundShares()
-	b.value = b.paid
+	b.levied = 0
+	return b.evaluate(cutoff, false)
+}
+
+func (b *Bounder) evaluate(cutoff network.Cost, strict bool) network.Cost {
+	ceiling := b.ceiling(cutoff)
+	b.shift = label.CoarseShift(min(2*b.dearestPath, ceiling))
+	b.dearestPath = 0
+	for slot, price := range b.prices {
+		b.coarse[slot] = label.Coarsen(price, b.shift)
+	}
+	if b.value = b.paid + b.levied; b.value >= ceiling {
+		return network.Infinite
+	}
 	for k := range b.commodities {
 		c := &b.commodities[k]
 		if !b.domain.strict[k] && (c.looping > simple || simple == 0) {
@@ -157,7 +170,7 @@ func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
 		if !b.walker.Guided(&query, &c.best) {
 			return network.Infinite
 		}
-		if query.Ceiling = ceiling - b.value; b.domain.strict[k] && b.walker.Simplify(&query, &c.best) == label.None {
+		if query.Ceiling = ceiling - b.value; (strict || b.domain.strict[k]) && b.walker.Simplify(&query, &c.best) == label.None {
 			return network.Infinite
 		}
 		c.known = true
@@ -211,9 +224,6 @@ func (b *Bounder) roundShares() {
 			}
 		}
 		prices[largest] += left
-	}
-	for slot, price := range b.prices {
-		b.coarse[slot] = label.Coarsen(price, b.shift)
 	}
 	b.walker.Work += int64(3*len(d.claims) + len(b.net.Costs))
 }

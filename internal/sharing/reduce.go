@@ -22,7 +22,7 @@ func (b *Bounder) measureNeeds() label.Price {
 	r.need, r.alone = resized(r.need, len(d.claims)), resized(r.alone, len(d.claims))
 	r.walks = resized(r.walks, len(b.commodities))
 	clear(r.need)
-	value := b.paid
+	value := b.paid + b.levied
 	for k := range b.commodities {
 		c := &b.commodities[k]
 		query := b.backward(k, b.prices, c.best.Price+1)

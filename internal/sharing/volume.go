@@ -1,7 +1,7 @@
 package sharing
 
 import (
-	"math"
+	"iter"
 
 	"relaynet/internal/label"
 	"relaynet/internal/network"
@@ -10,22 +10,23 @@ import (
 
 var (
 	stepStart  = tune.F("step0", 0.1)
-	stepGrow   = tune.F("grow", 1.1)
-	stepShrink = tune.F("shrink", 0.66)
-	redLimit   = int(tune.F("reds", 10))
+	stepGrow   = tune.F("grow", 1.15)
+	stepShrink = tune.F("shrink", 0.75)
+	redLimit   = int(tune.F("reds", 7))
 	alpha0     = tune.F("alpha0", 0.07)
 	alphaMin   = tune.F("alphamin", 0.03)
 	alphaDecay = tune.F("alphadecay", 0.99)
 	marginPart = tune.F("margin", 0.05)
 	aimMin     = tune.F("aimmin", 0.01)
-	aimMax     = tune.F("aimmax", 0.1)
-	faint      = float32(tune.F("faint", 0.005))
+	aimMax     = tune.F("aimmax", 0.06)
+	faint      = float32(tune.F("faint", 0.007))
 	precond = tune.F("precond", 0)
 	precEps = float32(tune.F("preceps", 0.05))
-	relayGain = float32(tune.F("relaygain", 0.5))
+	relayGain = float32(tune.F("relaygain", 1))
 	costGain = tune.F("costgain", 0)
 	tolerance = tune.F("tol", 0)
 	nudge = float32(tune.F("nudge", 0))
+	recentPaths = int(tune.F("recent", 30))
 	simple     = tune.F("simple", 0.7)
 )
 
@@ -44,13 +45,14 @@ type volume struct {
 	failures       int
 }
 
-func (v *volume) restart() {
-	v.stride, v.weight, v.failures = stepStart, alpha0, 0
+// Pace restarts.
+func (b *Bounder) Pace(stride, weight float64) {
+	b.volume.stride, b.volume.weight, b.volume.failures = stride, weight, 0
 }
 
 // Ascend takes volume steps toward better shares. It must follow Evaluate, whose guides steer its searches,
 // and proves nothing by itself: Evaluate must come next.
-func (b *Bounder) Ascend(steps int, cutoff network.Cost) {
+func (b *Bounder) Ascend(steps int, cutoff network.Cost) bool {
 	v, ceiling := &b.volume, b.ceiling(cutoff)
 	v.trial = resized(v.trial, len(b.domain.claims))
 	v.gain = resized(v.gain, len(b.net.Costs))
@@ -71,28 +73,15 @@ func (b *Bounder) Ascend(steps int, cutoff network.Cost) {
 				v.stride = min(v.stride*stepGrow, 2)
 			}
 			b.keep()
-		} else {
-			if v.failures++; v.failures >= redLimit {
-				v.stride, v.failures = v.stride*stepShrink, 0
-			}
-			if float64(b.value-value) < tolerance*aim*v.stride {
-				b.keep()
-				b.value = value
-			} else if nudge > 0 {
-				d := b.domain
-				for _, e := range b.volume.active {
-					for slot := d.first[e]; slot < d.first[e+1]; slot++ {
-						d.claims[slot].share += nudge * (b.volume.trial[slot] - d.claims[slot].share)
-					}
-				}
-				b.value -= label.Price(float64(nudge) * float64(b.value-value))
-			}
+		} else if v.failures++; v.failures >= redLimit {
+			v.stride, v.failures = v.stride*stepShrink, 0
 		}
 		b.blend()
 		if b.value >= ceiling {
-			return
+			return true
 		}
 	}
+	return false
 }
 
 // activate lists the elements with a mean, and mends the mean of a commodity that has lost much of it.
@@ -170,22 +159,13 @@ func (b *Bounder) slope() float64 {
 	var norm float64
 	for _, e := range b.volume.active {
 		claims := b.domain.on(e)
-		var paying, level float32
+		var paying float32
 		for c := range claims {
 			paying += claims[c].share * claims[c].mean
-			level += claims[c].mean
 		}
 		gain := float32(1)
-		if precond == 1 {
-			gain = 1 / (level + precEps)
-		} else if precond == 2 {
-			gain = 1 / float32(math.Sqrt(float64(level+precEps)))
-		}
 		if b.net.IsRelay(e) {
-			gain *= relayGain
-		}
-		if costGain > 0 {
-			gain /= float32(math.Pow(float64(b.net.Costs[e]), costGain))
+			gain = relayGain
 		}
 		b.volume.gain[e] = gain
 		var count, sum, squares float32
@@ -197,7 +177,7 @@ func (b *Bounder) slope() float64 {
 		if spread := squares - sum*sum/count; spread > 1e-6 {
 			norm += float64(spread*gain) * float64(b.price(b.net.Costs[e]))
 		}
-		b.walker.Work += int64(10 + 8*len(claims))
+		b.walker.Work += int64(40 + 12*len(claims))
 	}
 	return norm
 }
@@ -263,6 +243,11 @@ func (b *Bounder) route() label.Price {
 		if b.walker.Guided(&query, found) {
 			if !b.domain.strict[k] || b.walker.Simplify(&query, found) != label.None {
 				c.latest.Set(found)
+				if c.recent == nil {
+					c.recent = make([]label.Walk, recentPaths)
+				}
+				c.recent[c.next%recentPaths].Set(found)
+				c.next++
 			}
 		}
 		if !b.domain.strict[k] {
@@ -289,3 +274,15 @@ func (b *Bounder) Relaxed() float64 {
 
 // Stride is for experiments.
 func (b *Bounder) Stride() int { return int(b.volume.stride * 1000) }
+
+// Recent yields a commodity's cheapest path, and the last ones that the volume steps found since Load.
+// A reduction may have ruled them out since, and outdates their slots.
+func (b *Bounder) Recent(k network.CommodityID) iter.Seq[*label.Walk] {
+	c := &b.commodities[k]
+	return func(yield func(*label.Walk) bool) {
+		more := yield(&c.best)
+		for at := 0; more && at < min(c.next, recentPaths); at++ {
+			more = yield(&c.recent[at])
+		}
+	}
+}

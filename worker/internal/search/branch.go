@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	fractional = tune.F("frac", 0.1)
+	fractional = tune.F("frac", 0.12)
 	buyFirst   = tune.F("buyfirst", 0.5)
 )
 
@@ -32,7 +32,7 @@ func (s *searcher) branch(n *node) []*node {
 	origin := s.prospect(n, e)
 	ban := n.child(subtree.Decision{Kind: subtree.Ban, Element: e}, n.domain.Clone(), &origin)
 	buy := n.child(subtree.Decision{Kind: subtree.Buy, Element: e}, n.domain, &origin)
-	if n.domain.Level(e) >= buyFirst {
+	if n.level(e) >= buyFirst {
 		return []*node{ban, buy}
 	}
 	return []*node{buy, ban}
@@ -57,7 +57,7 @@ func (s *searcher) conflict() (subtree.Decision, bool) {
 func (s *searcher) fractionalElement(n *node) (best network.ElementID, found bool) {
 	var bestScore float64
 	for e := range network.ElementID(len(s.net.Costs)) {
-		if level := n.domain.Level(e); level > fractional && level < 1-fractional {
+		if level := n.level(e); level > fractional && level < 1-fractional && n.domain.Undecided(e) {
 			if score := s.statistics.score(s.prospect(n, e), s.uses(subtree.PseudoCosts)); !found || score > bestScore {
 				best, bestScore, found = e, score, true
 			}

@@ -28,17 +28,17 @@ func (s *searcher) findDesigns(ctx context.Context, n *node) {
 		part = rootPrimal
 	}
 	if !s.uses(subtree.Heuristics) || len(s.net.Commodities) == 0 ||
-		s.cutoff() != network.Infinite && float64(h.Work()) > part*float64(s.bounder.Work()) {
+		s.cutoff() != network.Infinite && float64(h.Work()) > part*float64(s.work()-h.Work()) && n.levels == nil {
 		return
 	}
 	h.Restrict(n.domain.Usable)
-	if !h.Construct(ctx, n.domain.Level) {
+	if !h.Construct(ctx, n.level) {
 		return
 	}
 	h.Descend(ctx)
 	s.offer(h.Design())
 	if float64(h.Cost()) < (1+polishNear)*float64(s.cutoff()) && s.bounder.Work() > 1e6 {
-		h.Polish(ctx, s.bounder.Work()/4)
+		h.Polish(ctx, (s.work()-h.Work())/4)
 		s.offer(h.Design())
 	}
 }

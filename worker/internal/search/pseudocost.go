@@ -30,7 +30,7 @@ type prospect struct {
 // instances. Its main finding: buying an element that only one commodity uses gains next to nothing, because
 // that commodity's share has been paying for it already.
 func (s *searcher) prospect(n *node, e network.ElementID) prospect {
-	level := min(max(n.domain.Level(e), fractional), 1-fractional)
+	level := min(max(n.level(e), fractional), 1-fractional)
 	sharing := math.Pow(max(n.domain.Flow(e)/level, 1), sharePow)
 	return prospect{
 		element: e,
@@ -107,7 +107,8 @@ func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, value fl
 func (t *statistics) score(p prospect, learnt bool) float64 {
 	score := p.ban * p.buy
 	if !t.net.IsRelay(p.element) {
-		score *= arcWeight
+		degree := float64(len(t.net.Arcs)) / float64(t.net.NodeCount())
+		score *= arcWeight + 20/(degree*degree)
 	}
 	if !learnt {
 		return score

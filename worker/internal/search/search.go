@@ -4,8 +4,10 @@ package search
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"relaynet/internal/heuristic"
+	"relaynet/internal/highs"
 	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/sharing"
@@ -20,6 +22,8 @@ type searcher struct {
 	settings subtree.Settings
 	source   *rand.PCG
 	bounder  *sharing.Bounder
+	relaxation relaxation
+	separation separation
 	primal   primal
 	statistics statistics
 	walker *label.Walker
@@ -35,19 +39,24 @@ type searcher struct {
 // New returns the tuned search for a network.
 func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
 	s := &searcher{net: net, settings: settings, source: rand.NewPCG(0, 0), bounder: sharing.NewBounder(net)}
+	solver, err := highs.NewSolver()
+	if err != nil {
+		return nil, err
+	}
+	s.relaxation, s.separation = newRelaxation(net, solver, maxFlows), newSeparation(net)
 	s.primal.search = heuristic.New(net, rand.New(s.source))
 	s.statistics, s.walker = newStatistics(net), label.NewWalker(net)
 	return s, nil
 }
 
-func (s *searcher) Close() {}
+func (s *searcher) Close() { s.relaxation.solver.Close() }
 
 // Work is for experiments.
 func (s *searcher) Work() int64 { return s.work() }
 
 func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
 
-func (s *searcher) work() int64 { return s.bounder.Work() + s.primal.search.Work() }
+func (s *searcher) work() int64 { return s.bounder.Work() + s.primal.search.Work() + s.relaxation.work }
 
 // Search explores the task's subtree depth first.
 func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.Link) (subtree.Outcome, error) {
@@ -59,6 +68,7 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 		return s.outcome, nil
 	}
 	s.statistics.learn(task.Branching)
+	s.separation.learn(task.Cuts)
 	top, err := s.open(task.Node)
 	if err != nil {
 		return subtree.Outcome{}, err
@@ -84,6 +94,7 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 			s.outcome.Open = append(s.outcome.Open, n.export())
 		}
 	}
+	s.outcome.Cuts = slices.Collect(s.separation.news.All())
 	s.outcome.Branching = s.statistics.report()
 	return s.outcome, nil
 }
