@@ -40,7 +40,7 @@ type Progress = coordinator.Progress
 // Solve runs a coordinator, its workers and NATS inside this process. It opens no port.
 //
 // A limit or the end of ctx is no error, and neither is an infeasible instance: the result's Status and
-// StopReason tell. With ErrStorage or ErrTaskFailed, Solve may also return the best result so far.
+// StopReason tell. With ErrStorage or ErrTaskFailed, Solve also returns the best result so far.
 // The instance must not change during the call. Calls may run concurrently.
 func Solve(ctx context.Context, instance *shared.Instance, options Options) (*shared.Result, error) {
 	startServer := sync.OnceValues(broker.Private)

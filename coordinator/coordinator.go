@@ -59,6 +59,9 @@ func Run(ctx context.Context, conn *nats.Conn, job Job) (*shared.Result, error) 
 	}
 	r.search(ctx)
 	r.closeStore()
+	if _, unfit := errors.AsType[*shared.InputError](r.failure); unfit {
+		return nil, r.failure
+	}
 	r.tell()
 	return r.result(ctx), r.failure
 }

@@ -17,6 +17,10 @@ const (
 	poolCapacity = 4000
 	// cutRounds is how long a cut stays without any slice finding it useful. A round is one task a thread.
 	cutRounds = 200
+	// A grant brings cuts in proportion to its effort, and the next one goes on from there. Otherwise a large
+	// fleet on short slices would spend its time passing cuts round.
+	termsPerEffort  = 32
+	leastInstalment = 128
 	// sampleSpacing thins the history of the bound, so that its length grows with the logarithm of the time.
 	sampleSpacing = 1.02
 )
@@ -53,7 +57,7 @@ func validateKnowledge(net *network.Network, shared []subtree.Cut, branching []s
 // learn takes in a report, and returns the number of its cuts that are new.
 func (k *knowledge) learn(report *protocol.Report, threads int) (fresh int64) {
 	k.workers[fmt.Sprintf("%s/%d", report.Hold.Worker, report.Hold.Thread)] = true
-	k.addBranching(report.Outcome.Branching)
+	k.addBranching(report.Branching)
 	for _, cut := range report.Cuts {
 		if k.pool.Add(cut) {
 			fresh++
@@ -85,13 +89,13 @@ func (k *knowledge) addBranching(observed []subtree.PseudoCost) {
 	k.branchingVersion++
 }
 
-// passOn adds to a grant what the thread does not have yet: for a newcomer, everything.
+// passOn adds to a grant what the thread does not have yet, which for a newcomer is everything.
 func (k *knowledge) passOn(known protocol.Knowledge, grant *protocol.Grant) {
-	grant.Cuts = slices.Collect(k.pool.Since(known.Cuts))
+	grant.Cuts, grant.Known.Cuts = k.pool.After(known.Cuts, termsPerEffort*int(max(grant.Effort, leastInstalment)))
 	if known.Branching != k.branchingVersion {
 		grant.Branching = k.branching
 	}
-	grant.Known = protocol.Knowledge{Cuts: k.pool.Arrivals(), Branching: k.branchingVersion}
+	grant.Known.Branching = k.branchingVersion
 }
 
 // record appends a sample. It replaces the last one if that only moved the bound, and did so a moment after

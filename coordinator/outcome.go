@@ -46,7 +46,7 @@ func (r *run) vetReport(report *protocol.Report) error {
 			return err
 		}
 	}
-	if err := validateKnowledge(r.Network, report.Cuts, outcome.Branching); err != nil {
+	if err := validateKnowledge(r.Network, report.Cuts, report.Branching); err != nil {
 		return err
 	}
 	return r.vet(outcome.Design)
@@ -72,7 +72,9 @@ func (r *run) receive(report *protocol.Report) {
 	t := r.tasks[report.Hold.Task]
 	fromHolder := t != nil && t.holder == report.Hold
 	if report.Failure != "" {
-		if fromHolder {
+		if fromHolder && report.Unfit {
+			r.fail(&shared.InputError{Cause: report.Failure})
+		} else if fromHolder {
 			r.retry(t, report.Failure)
 		}
 		return

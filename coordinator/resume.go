@@ -38,14 +38,9 @@ func openRun(job Job, courier *protocol.Courier) (*run, error) {
 	if err := r.openStore(); err != nil {
 		return nil, err
 	}
-	if job.Start != nil {
-		r.adopt(job.Start)
-	}
-	// Committing now shows at once whether the checkpoint can be written.
-	if r.commit(everything); r.failure != nil {
-		_ = r.store.Close()
-		return nil, r.failure
-	}
+	r.committed = r.snapshot()
+	r.adopt(job.Start)
+	r.commit(everything) // which shows at once whether the checkpoint can be written
 	return r, nil
 }
 
@@ -67,7 +62,6 @@ func (r *run) openStore() error {
 		_ = r.store.Close()
 		return &shared.InputError{File: r.Checkpoint, Cause: fmt.Sprintf("the checkpoint does not fit the instance: %v", err)}
 	}
-	r.committed = r.snapshot()
 	r.Logger.Info("resuming", "checkpoint", r.Checkpoint, "nodes", r.state.Nodes, "open", r.openNodes())
 	return nil
 }

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"iter"
 	"slices"
+	"sort"
 
 	"relaynet/internal/subtree"
 )
@@ -96,19 +97,26 @@ func (p *Pool) drop(stale func(*pooled) bool) {
 // Len returns the number of cuts in the pool.
 func (p *Pool) Len() int { return len(p.entries) }
 
-// Arrivals counts the cuts that the pool has ever stored.
-func (p *Pool) Arrivals() int64 { return p.arrivals }
-
 // All yields the cuts in order of arrival. The loop may call Add; it then still sees the earlier contents.
-func (p *Pool) All() iter.Seq[subtree.Cut] { return p.Since(0) }
-
-// Since is All, restricted to the cuts stored after Arrivals had the given value.
-func (p *Pool) Since(arrivals int64) iter.Seq[subtree.Cut] {
+func (p *Pool) All() iter.Seq[subtree.Cut] {
 	return func(yield func(subtree.Cut) bool) {
 		for _, entry := range p.entries {
-			if entry.arrival > arrivals && !yield(entry.cut) {
+			if !yield(entry.cut) {
 				return
 			}
 		}
 	}
+}
+
+// After returns the cuts that arrived after a mark, until they add up to the given number of terms, and the
+// mark to go on from. The mark before all cuts is 0.
+func (p *Pool) After(mark int64, terms int) (cuts []subtree.Cut, next int64) {
+	first := sort.Search(len(p.entries), func(i int) bool { return p.entries[i].arrival > mark })
+	for _, entry := range p.entries[first:] {
+		if terms <= 0 {
+			break
+		}
+		cuts, mark, terms = append(cuts, entry.cut), entry.arrival, terms-len(entry.cut.Terms)
+	}
+	return cuts, mark
 }

@@ -46,7 +46,19 @@ func TestPoolEvictsTheCutUnusedForLongest(t *testing.T) {
 		pool.Add(runCut(first, 1))
 	}
 	expectFirstElements(t, pool.All(), 1, 3, 4)
-	expectFirstElements(t, pool.Since(2), 3, 4)
+}
+
+func TestPoolHandsOutItsCutsInInstalments(t *testing.T) {
+	pool := NewPool(8)
+	for first := range 3 {
+		pool.Add(runCut(first, 2))
+	}
+	var mark int64
+	for _, want := range [][]network.ElementID{{0, 1}, {2}, {}, {}} {
+		var cuts []subtree.Cut
+		cuts, mark = pool.After(mark, 3)
+		expectFirstElements(t, slices.Values(cuts), want...)
+	}
 }
 
 func TestPoolBoundsItsTerms(t *testing.T) {

@@ -11,6 +11,7 @@ import (
 	"relaynet/internal/network"
 	"relaynet/internal/protocol"
 	"relaynet/internal/subtree"
+	"relaynet/shared"
 )
 
 // maxUploads is how often a worker tries to store an oversized outcome before it reports the task as failed.
@@ -85,7 +86,8 @@ func (p *post) search(s *slice, ticket *protocol.Ticket, grant *protocol.Grant) 
 	if err != nil {
 		p.job.log.Warn("the search failed", "task", ticket.Task, "error", err)
 		p.dropSearcher() // its state may be the cause
-		return &protocol.Report{Hold: s.hold, Failure: err.Error()}
+		_, unfit := errors.AsType[*shared.InputError](err)
+		return &protocol.Report{Hold: s.hold, Failure: err.Error(), Unfit: unfit}
 	}
 	p.known = grant.Known
 	// What the search has raised holds for all of its subtree. Passing it on makes the job's final bound
@@ -94,8 +96,8 @@ func (p *post) search(s *slice, ticket *protocol.Ticket, grant *protocol.Grant) 
 		outcome.Open[i].Bound = max(outcome.Open[i].Bound, network.Cost(s.bound.Load()))
 	}
 	p.job.improve(outcome.Design)
-	report := &protocol.Report{Hold: s.hold, Outcome: outcome, Cuts: outcome.Cuts, Recalled: s.ctx.Err() != nil}
-	report.Outcome.Design, report.Outcome.Cuts = p.job.unsentDesign(), nil
+	report := &protocol.Report{Hold: s.hold, Outcome: outcome, Cuts: outcome.Cuts, Branching: outcome.Branching, Recalled: s.ctx.Err() != nil}
+	report.Outcome.Design, report.Outcome.Cuts, report.Outcome.Branching = p.job.unsentDesign(), nil, nil
 	return report
 }
 

@@ -103,7 +103,7 @@ func (f *jobFlags) run(cmd *cobra.Command, path string, solve func(context.Conte
 func (f *jobFlags) checkDestinations(cmd *cobra.Command, instancePath string) error {
 	taken := reportInputs(cmd, instancePath, cmd.Flag(configFlag).Value.String())
 	for _, path := range []string{f.options.Checkpoint, f.out, f.report, f.profile.cpu, f.profile.memory} {
-		if path == "" || (path == "-" && path == f.out) {
+		if path == "" || (path == "-" && f.out == "-") {
 			continue
 		}
 		others := taken

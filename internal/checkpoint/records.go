@@ -11,7 +11,6 @@ import (
 
 	"relaynet/internal/codec"
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
 	"relaynet/shared"
 )
 
@@ -67,7 +66,7 @@ type State struct {
 // Knowledge only speeds the search up or describes it, so it may lag behind the State.
 type Knowledge struct {
 	Cuts      codec.Cuts
-	Branching []subtree.PseudoCost
+	Branching codec.PseudoCosts
 	// Workers names the threads that have finished a task.
 	Workers []string
 	History []Sample

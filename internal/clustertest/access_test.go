@@ -95,10 +95,12 @@ func accessCases(t *testing.T) map[string]access {
 	operator, credentials := operatorMode(t)
 	_, otherCredentials := operatorMode(t)
 	tlsConfig := fmt.Sprintf("tls { cert_file: %q, key_file: %q, ca_file: %q, verify: true, timeout: 60 }", cert, key, cert)
+	const subjects = `["relaynet.>", "_INBOX.>", "$JS.>", "$O.>"]` // as the manual lists them
+	const permissions = "{publish: " + subjects + ", subscribe: " + subjects + "}"
 	mutual := []string{"--tls-ca", cert, "--tls-cert", cert, "--tls-key", key}
 	return map[string]access{
 		"token": {"authorization { timeout: 60, token: " + secret + " }", []string{"--token", secret}, []string{"--token", secret + "x"}, true},
-		"password": {"authorization { timeout: 60, user: ann, password: " + secret + " }",
+		"password": {"authorization { timeout: 60, users: [{user: ann, password: " + secret + ", permissions: " + permissions + "}] }",
 			[]string{"--config", writeFile(t, []byte("user = 'ann'\npassword = '"+secret+"'\nlease = '8s'\n"))},
 			[]string{"--user=ann", "--password", secret + "x"}, true},
 		"credentials":        {operator, []string{"--creds", credentials}, []string{"--creds", otherCredentials}, false},

@@ -59,6 +59,18 @@ func TestTaskThatFailsEverywhereStopsTheJobAndIsKept(t *testing.T) {
 	}
 }
 
+func TestSearchThatRefusesTheInstanceEndsTheJobAtOnce(t *testing.T) {
+	t.Parallel()
+	s := newStage(t)
+	s.hire(1, func(context.Context, subtree.Task, subtree.Link) (subtree.Outcome, error) {
+		return subtree.Outcome{}, &shared.InputError{Cause: "too large for this model"}
+	})
+	result, err := s.run()
+	if fault, ok := errors.AsType[*shared.InputError](err); !ok || fault.Cause != "too large for this model" || result != nil {
+		t.Errorf("got the result %v and the error %v", result, err)
+	}
+}
+
 func TestOneBrokenWorkerDoesNotStopTheJob(t *testing.T) {
 	t.Parallel()
 	s := newStage(t)

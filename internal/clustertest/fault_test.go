@@ -53,7 +53,7 @@ func runStorm(t *testing.T, seed uint64) {
 	}
 	s.rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 	for _, fault := range faults {
-		s.proxy.advance(1+s.rng.IntN(25), s.coordinator())
+		s.proxy.advance(1+s.rng.IntN(18), s.coordinator())
 		if !s.coordinator().running() {
 			t.Fatal("the job ended before all faults had struck")
 		}

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -27,6 +28,8 @@ type measurement struct {
 
 // replay times a whole job with a checkpoint, on workers that each have one thread and their own connection.
 func replay(ctx context.Context, net *network.Network, tree *recording, workers int) (m measurement, err error) {
+	// Real workers collect their garbage on their own machines. Here all of them share the coordinator's heap.
+	defer debug.SetGCPercent(debug.SetGCPercent(400))
 	dir, err := os.MkdirTemp("", "relaynet-fleet-")
 	if err != nil {
 		return m, err

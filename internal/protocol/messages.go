@@ -136,20 +136,23 @@ type Grant struct {
 	Warm      []byte
 	Effort    int64
 	Cuts      codec.Cuts
-	Branching []subtree.PseudoCost
+	Branching codec.PseudoCosts
 	Known     Knowledge
 }
 
 // Report hands in a slice. The answer, an Empty, says that it is stored or no longer needed.
 type Report struct {
 	Hold Hold
-	// Outcome lacks its Cuts, which travel in the compact form beside it.
-	Outcome subtree.Outcome
-	Cuts    codec.Cuts
+	// Outcome lacks its Cuts and Branching, which travel in compact forms beside it.
+	Outcome   subtree.Outcome
+	Cuts      codec.Cuts
+	Branching codec.PseudoCosts
 	// Recalled says that the slice was ended from outside.
 	Recalled bool
 	// Failure is the search's error, if any. There is no outcome then.
 	Failure string
+	// Unfit says that the failure lies in the instance or the settings, so that no other worker would do better.
+	Unfit bool
 }
 
 // Document carries an instance or a job's progress in the JSON form that users know.
