@@ -142,7 +142,7 @@ func (r relaxation) encode(design *network.Design) solution {
 }
 
 func TestEachRowFamilyCutsOffAFractionalPointAndKeepsEveryDesign(t *testing.T) {
-	const basic, flow = layered.InDegree | layered.Linking, layered.Conservation | layered.Linking
+	const basic = layered.InDegree | layered.Linking
 	connected := []layeredSeparator{Connectivity}
 	plain := variant{listed: basic, separated: connected}
 	adding := func(listed layered.Families, separated ...layeredSeparator) variant {
@@ -159,10 +159,7 @@ func TestEachRowFamilyCutsOffAFractionalPointAndKeepsEveryDesign(t *testing.T) {
 		"two-cycle, separated":    {plain, adding(0, TwoCycle)},
 		"conservation": {
 			variant{listed: basic, separated: connected, perCommodity: true},
-			variant{listed: basic | flow | layered.Supply, perCommodity: true},
-		},
-		"arborescence": {
-			variant{listed: basic | flow, perCommodity: true}, variant{listed: flow | layered.Arborescence, perCommodity: true},
+			variant{listed: basic | layered.Conservation | layered.Supply, perCommodity: true},
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 	"relaynet/shared"
 )
 
-// The largest full model that is built. A model of this size takes several gigabytes once it is in HiGHS.
+// The largest full model that is built. The published sizes fit; lengths with many digits often do not.
 const (
 	maxLayeredArcs  = 4_000_000
 	maxCoefficients = 60_000_000
@@ -18,12 +18,13 @@ const (
 
 // Spec chooses a member of the L-CUT family.
 type Spec struct {
-	// Groups lists the commodities that share one z; those of a group have the same source.
+	// Groups lists the commodities that share one z; those of a group have the same source. It need not list all.
 	// Nil means one group per commodity, numbered as the commodities are.
 	Groups [][]network.CommodityID
 	Rows   Families
 	// Priced is for an LP that starts empty and grows by Follow. Artificial columns keep it feasible, and z has
-	// no upper bound, so that the whole price of a walk shows in the duals of the rows. Groups must be nil.
+	// no upper bound, so that the whole price of a walk shows in the duals of the rows.
+	// Each group must have one commodity.
 	Priced bool
 	// BinaryFlows marks z as integer for a MIP solver.
 	BinaryFlows bool
@@ -37,7 +38,6 @@ type Formulation struct {
 	*Purchases
 	spec   Spec
 	groups []*flowGroup
-	trees  []treeRows // by network.GroupID
 }
 
 // flowGroup is one z, with its rows.
@@ -45,19 +45,17 @@ type flowGroup struct {
 	*Graph
 	z          []lp.Column // by layered arc
 	artificial lp.Column
-	tree       network.GroupID
 	supply     lp.Row
 
 	conservation keyedRows[CopyID]
 	inDegree     keyedRows[network.NodeID]
 	symmetry     keyedRows[network.NodeID]
 	linking      keyedRows[network.ElementID]
-	withinTree   keyedRows[network.ArcID]
 }
 
 // NewFormulation returns a formulation without layered arcs, which replaces whatever the solver held.
 func NewFormulation(net *network.Network, solver lp.Solver, spec Spec) *Formulation {
-	f := &Formulation{Purchases: NewPurchases(net, solver, spec.Ceiling), spec: spec, trees: make([]treeRows, len(net.Groups))}
+	f := &Formulation{Purchases: NewPurchases(net, solver, spec.Ceiling), spec: spec}
 	groups := spec.Groups
 	if groups == nil {
 		for k := range net.Commodities {
@@ -68,7 +66,7 @@ func NewFormulation(net *network.Network, solver lp.Solver, spec Spec) *Formulat
 		f.waiver = f.addArtificial()
 	}
 	for _, members := range groups {
-		g := &flowGroup{Graph: newGraph(net, members), artificial: noColumn, tree: net.Commodities[members[0]].Group}
+		g := &flowGroup{Graph: newGraph(net, members), artificial: noColumn}
 		if spec.Priced {
 			g.artificial = f.addArtificial()
 		}
@@ -164,29 +162,15 @@ func (f *Formulation) Graph(group int) *Graph { return f.groups[group].Graph }
 // FlowColumns returns a group's z columns, by layered arc.
 func (f *Formulation) FlowColumns(group int) []lp.Column { return f.groups[group].z }
 
-// Flows yields the layered arcs of a group whose z was positive in the last solve.
-func (f *Formulation) Flows(group int) iter.Seq2[Arc, float64] {
-	const noise = 1e-9
-	g := f.groups[group]
-	return func(yield func(Arc, float64) bool) {
-		for a, column := range g.z {
-			if z := f.Model.Value(column); z > noise && !yield(g.Arcs[a], z) {
-				return
-			}
-		}
-	}
-}
-
-// ArcFlows is Flows for the copies of original arcs, by what they copy. An arc may come up more than once.
+// ArcFlows yields the positive z of a group in the last solve, by the original arc that each copies.
+// An arc may come up more than once.
 func (f *Formulation) ArcFlows(group int) iter.Seq2[network.ArcID, float64] {
+	g := f.groups[group]
 	return func(yield func(network.ArcID, float64) bool) {
-		for arc, z := range f.Flows(group) {
-			if arc.Original != RelayArc && !yield(arc.Original, z) {
+		for a, arc := range g.Arcs {
+			if z := f.Model.Value(g.z[a]); z > 0 && arc.Original != RelayArc && !yield(arc.Original, z) {
 				return
 			}
 		}
 	}
 }
-
-// Unrouted returns how much of a priced group's flow took its artificial column in the last solve.
-func (f *Formulation) Unrouted(group int) float64 { return f.Model.Value(f.groups[group].artificial) }

@@ -2,6 +2,7 @@ package layered
 
 import (
 	"errors"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -50,24 +51,16 @@ func near(a, b float64) bool { return math.Abs(a-b) <= 1e-6*max(1, math.Abs(b)) 
 
 // cheapestWalk prices a group's whole graph by Bellman and Ford, with the duals of a restricted LP.
 func cheapestWalk(f *Formulation, group int, whole *Graph) (price float64, steps []network.ArcID) {
-	byElement, byArc, byNode := make([]float64, len(f.net.Costs)), make([]float64, len(f.net.Arcs)), make([]float64, f.net.NodeCount())
-	for e, dual := range f.LinkingDuals(group) {
-		byElement[e] = dual
-	}
-	for a, dual := range f.TreeArcDuals(group) {
-		byArc[a] = dual
-	}
-	for i, dual := range f.InDegreeDuals(group) {
-		byNode[i] = dual
-	}
+	shares, entered := maps.Collect(f.LinkingDuals(group)), f.groups[group].inDegree.byKey
 	prices, via := slices.Repeat([]float64{lp.Inf}, len(whole.Copies)), make([]Arc, len(whole.Copies))
 	prices[Origin] = 0
 	for changed := true; changed; {
 		changed = false
 		for _, arc := range whole.Arcs {
-			next := prices[arc.Tail] + byElement[whole.element(arc)]
-			if arc.Original != RelayArc {
-				next += byArc[arc.Original] + byNode[whole.Copies[arc.Head].Node]
+			next := prices[arc.Tail] + shares[whole.element(arc)]
+			head := whole.Copies[arc.Head].Node
+			if row, exists := entered[head]; exists && arc.Original != RelayArc && !whole.isTarget(head) {
+				next += max(0, -f.Model.Dual(row))
 			}
 			if next < prices[arc.Head] {
 				prices[arc.Head], via[arc.Head], changed = next, arc, true
@@ -88,7 +81,8 @@ func priceOut(t *testing.T, f, whole *Formulation) float64 {
 	for range 1000 {
 		value, improved := optimum(t, f), false
 		for group := range f.GroupCount() {
-			if price, steps := cheapestWalk(f, group, whole.Graph(group)); price < f.ArrivalDual(group)-1e-6 {
+			arrival := f.Model.Dual(f.groups[group].inDegree.rows[0])
+			if price, steps := cheapestWalk(f, group, whole.Graph(group)); price < arrival-1e-6 {
 				at := Origin
 				for _, step := range steps {
 					at = f.Follow(group, at, step)
@@ -106,20 +100,16 @@ func priceOut(t *testing.T, f, whole *Formulation) float64 {
 
 func TestPricingByTheDualsReachesTheWholeLP(t *testing.T) {
 	first, second := highstest.Solver(t), highstest.Solver(t)
-	for routing, rows := range map[shared.Routing]Families{
-		shared.RoutingSimple: flowRows, shared.RoutingTree: Conservation | Linking | Arborescence,
-	} {
-		for _, ref := range fixture.Optima(t, "tiny") {
-			if ref.Under(routing) == nil {
-				continue
-			}
-			net := compiled(t, fixture.Instance(t, ref.Name), routing)
-			whole := completed(t, net, first, Spec{Rows: rows})
-			want := optimum(t, whole)
-			got := priceOut(t, NewFormulation(net, second, Spec{Rows: rows, Priced: true, Ceiling: network.Infinite}), whole)
-			if !near(got, want) || net.FractionalAmount(want).Float64() > ref.Under(routing).Float64()+1e-6 {
-				t.Errorf("%s, %s: priced %v, whole %v, optimum %v", ref.Name, routing, got, want, ref.Under(routing))
-			}
+	for _, ref := range fixture.Optima(t, "tiny") {
+		if ref.Infeasible {
+			continue
+		}
+		net := compiled(t, fixture.Instance(t, ref.Name), shared.RoutingSimple)
+		whole := completed(t, net, first, Spec{Rows: flowRows})
+		want := optimum(t, whole)
+		got := priceOut(t, NewFormulation(net, second, Spec{Rows: flowRows, Priced: true, Ceiling: network.Infinite}), whole)
+		if !near(got, want) || net.FractionalAmount(want).Float64() > ref.Optimum.Float64()+1e-6 {
+			t.Errorf("%s: priced %v, whole %v, optimum %v", ref.Name, got, want, ref.Optimum)
 		}
 	}
 }
@@ -131,8 +121,9 @@ func TestAPricedLPStaysFeasibleAndFollowsItsBounds(t *testing.T) {
 	free := priceOut(t, f, whole)
 
 	f.Restrict(func(group int, _ network.ArcID, _ network.ElementID) bool { return group != 0 })
-	if optimum(t, f); f.Unrouted(0) != 1 || f.Unrouted(1) != 0 {
-		t.Errorf("with group 0 closed, %v and %v are unrouted", f.Unrouted(0), f.Unrouted(1))
+	unrouted := func(group int) float64 { return f.Model.Value(f.groups[group].artificial) }
+	if optimum(t, f); unrouted(0) != 1 || unrouted(1) != 0 {
+		t.Errorf("with group 0 closed, %v and %v are unrouted", unrouted(0), unrouted(1))
 	}
 	f.Restrict(func(int, network.ArcID, network.ElementID) bool { return true })
 

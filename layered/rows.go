@@ -27,10 +27,6 @@ const (
 	// FlowBalance and TwoCycle are described at the Graph methods of those names. Complete adds them.
 	FlowBalance
 	TwoCycle
-	// Arborescence joins the commodities of a network group by one variable t per original arc: each flow
-	// is at most t, the t of an element at most its x, and the t into a node at most 1. It takes the place of
-	// Linking for arcs, and implies InDegree.
-	Arborescence
 )
 
 func (f *Formulation) has(family Families) bool { return f.spec.Rows&family != 0 }
@@ -67,10 +63,8 @@ func (f *Formulation) enterRows(g *flowGroup, arc Arc, z lp.Column) {
 	if f.has(Symmetry) && !isRelay {
 		f.symmetry(g, arc, z)
 	}
-	if f.has(Arborescence) && !isRelay {
-		f.arborescence(g, arc, z)
-	} else if f.has(Linking) {
-		f.linking(&g.linking, g.element(arc), z)
+	if f.has(Linking) {
+		f.linking(g, arc, z)
 	}
 }
 
@@ -86,21 +80,29 @@ func (f *Formulation) conservation(g *flowGroup, arc Arc, z lp.Column) {
 
 func (f *Formulation) inDegree(g *flowGroup, arc Arc, z lp.Column) {
 	if head := g.Copies[arc.Head].Node; f.has(InDegree) || g.isTarget(head) {
-		f.Model.Set(g.inDegree.get(head, f.atMostOne), z, 1)
+		f.Model.Set(g.inDegree.get(head, func() lp.Row { return f.Model.AddRow(-lp.Inf, 1) }), z, 1)
 	}
 }
 
-func (f *Formulation) atMostOne() lp.Row { return f.Model.AddRow(-lp.Inf, 1) }
-
-func (f *Formulation) linking(rows *keyedRows[network.ElementID], e network.ElementID, use lp.Column) {
-	f.Model.Set(rows.get(e, func() lp.Row { return f.atMost(f.Column(e)) }), use, 1)
+func (f *Formulation) linking(g *flowGroup, arc Arc, z lp.Column) {
+	e := g.element(arc)
+	f.Model.Set(g.linking.get(e, func() lp.Row {
+		row := f.Model.AddRow(-lp.Inf, 0)
+		f.Model.Set(row, f.Column(e), -1)
+		return row
+	}), z, 1)
 }
 
-// atMost starts a row whose further terms sum to at most the given column.
-func (f *Formulation) atMost(column lp.Column) lp.Row {
-	row := f.Model.AddRow(-lp.Inf, 0)
-	f.Model.Set(row, column, -1)
-	return row
+// LinkingDuals yields a group's positive shares of the elements' costs in the last solve.
+func (f *Formulation) LinkingDuals(group int) iter.Seq2[network.ElementID, float64] {
+	rows := &f.groups[group].linking
+	return func(yield func(network.ElementID, float64) bool) {
+		for i, row := range rows.rows {
+			if share := -f.Model.Dual(row); share > 0 && !yield(rows.keys[i], share) {
+				return
+			}
+		}
+	}
 }
 
 // symmetry says that the z leaving the used-up copies of i sum to at most M·(1 − y). An arborescence leaves i by
@@ -123,33 +125,6 @@ func (f *Formulation) symmetry(g *flowGroup, arc Arc, z lp.Column) {
 	}), z, 1)
 }
 
-// treeRows holds the Arborescence rows that the commodities of one network group share.
-type treeRows struct {
-	t        map[network.ArcID]lp.Column
-	linking  keyedRows[network.ElementID]
-	inDegree keyedRows[network.NodeID]
-}
-
-func (f *Formulation) arborescence(g *flowGroup, arc Arc, z lp.Column) {
-	row := g.withinTree.get(arc.Original, func() lp.Row { return f.atMost(f.treeColumn(&f.trees[g.tree], arc.Original)) })
-	f.Model.Set(row, z, 1)
-}
-
-func (f *Formulation) treeColumn(tree *treeRows, a network.ArcID) lp.Column {
-	t, known := tree.t[a]
-	if known {
-		return t
-	}
-	if tree.t == nil {
-		tree.t = make(map[network.ArcID]lp.Column)
-	}
-	t = f.Model.AddColumn(lp.Variable{Upper: f.capacity()})
-	tree.t[a] = t
-	f.linking(&tree.linking, f.net.Arcs[a].Element, t)
-	f.Model.Set(tree.inDegree.get(f.net.Arcs[a].Head, f.atMostOne), t, 1)
-	return t
-}
-
 // keyedRows holds the rows of one family in the order of their first mention, so that runs repeat exactly.
 type keyedRows[Key comparable] struct {
 	byKey map[Key]lp.Row
@@ -167,15 +142,4 @@ func (k *keyedRows[Key]) get(key Key, add func() lp.Row) lp.Row {
 		k.byKey[key], k.keys, k.rows = row, append(k.keys, key), append(k.rows, row)
 	}
 	return row
-}
-
-// charges yields the positive prices that the duals of "at most" rows put on their keys, after the first skip rows.
-func (k *keyedRows[Key]) charges(model *lp.Model, skip int) iter.Seq2[Key, float64] {
-	return func(yield func(Key, float64) bool) {
-		for i := skip; i < len(k.rows); i++ {
-			if price := -model.Dual(k.rows[i]); price > 0 && !yield(k.keys[i], price) {
-				return
-			}
-		}
-	}
 }
