@@ -131,7 +131,7 @@ func (s *slice) prepareModel() error {
 		s.model = built
 	}
 	if s.model.separator != nil {
-		s.model.separator.pool = slices.Clone(s.task.Cuts)
+		s.model.separator.learn(s.task.Cuts)
 	}
 	return nil
 }

@@ -15,6 +15,8 @@ const (
 	patience = 5
 	// slack is the margin by which a row counts as slack, or as violated.
 	slack = 1e-5
+	// poolSize is how many of the job's cuts are kept waiting.
+	poolSize = 2000
 )
 
 // separator adds the rows of L-CUT that are not listed up front. All of them hold in the whole tree.
@@ -42,6 +44,12 @@ func newSeparator(net *network.Network, f *layered.Formulation, separated layere
 		s.z = append(s.z, make([]float64, len(f.FlowColumns(group))))
 	}
 	return s
+}
+
+// learn adds cuts of the job to the pool, and forgets the oldest.
+func (s *separator) learn(news []subtree.Cut) {
+	s.pool = append(s.pool, news...)
+	s.pool = slices.Delete(s.pool, 0, max(0, len(s.pool)-poolSize))
 }
 
 // separate adds rows that the last LP solution violates, in the published order, and reports whether there were
