@@ -69,6 +69,8 @@ func TestBenchBesideThePeer(t *testing.T) {
 		t.Skipf("there is no highs program (scripts/install-highs.sh installs it): %v", err)
 	}
 	p := newProgram(t)
+	scratch := t.TempDir()
+	p.env = []string{"TMPDIR=" + scratch}
 	p.run(0, "bench", "--peer", "--csv", "out.csv",
 		p.write("line.json", lineInstance), fixture.Path(t, "tiny/two-detours.json"), fixture.Path(t, "tiny/infeasible-01.json"))
 	p.wantSheet(
@@ -79,6 +81,9 @@ func TestBenchBesideThePeer(t *testing.T) {
 	table := p.run(0, "bench", "--peer-factor", "0.001", "--csv", "out.csv", fixture.Path(t, "synthetic/konak2-040N-10K-35L.json")).stdout
 	p.wantSheet(map[string]string{"peer_status": "stopped", "speed_up": "0.001", "speed_up_kind": "at least"})
 	wantText(t, table, "speed-up at least")
+	if left, err := os.ReadDir(scratch); err != nil || len(left) > 0 {
+		t.Errorf("temporary files left: %v, error %v", left, err)
+	}
 }
 
 func TestBenchStopsAPeerThatOverruns(t *testing.T) {

@@ -60,12 +60,17 @@ func TestGermany50(t *testing.T) {
 
 func TestAnOutsideCheckerAcceptsTheTinyDesigns(t *testing.T) {
 	checker, p := fixture.Data(t, "check.py"), newProgram(t)
+	// python3 may be a version manager's shim, which takes longer to start than the check does to run.
+	interpreter, err := exec.CommandContext(t.Context(), "python3", "-c", "import sys; print(sys.executable, end='')").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
 	for _, reference := range fixture.Optima(t, "tiny") {
 		if reference.Infeasible {
 			continue
 		}
 		p.solve(0, reference.Name, "--out", "result.json")
-		python := exec.CommandContext(t.Context(), "python3", checker, fixture.Path(t, reference.Name), filepath.Join(p.dir, "result.json"))
+		python := exec.CommandContext(t.Context(), string(interpreter), "-S", checker, fixture.Path(t, reference.Name), filepath.Join(p.dir, "result.json"))
 		if said, err := python.CombinedOutput(); err != nil {
 			t.Errorf("%s: %v: %s", reference.File, err, said)
 		}

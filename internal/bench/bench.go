@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"time"
 
@@ -65,18 +66,27 @@ func Run(ctx context.Context, cases []Case, o Options, out, sheet io.Writer) err
 // Measure solves one instance, then runs the peer on it. When ctx ends, the row is void.
 func Measure(ctx context.Context, c Case, o Options) Row {
 	row := Row{Case: c}
-	if row.Fault = row.solve(ctx, o); row.Fault == nil {
-		row.Fault = c.Reference(row.Result.Routing).contradiction(row.Result)
+	scratch, err := os.MkdirTemp("", "relaynet-bench")
+	if err == nil {
+		err = errors.Join(row.measure(ctx, scratch, o), os.RemoveAll(scratch))
 	}
-	if row.Fault == nil && o.Peer != nil {
-		row.Fault = row.runPeer(ctx, o)
-	}
+	row.Fault = err
 	return row
 }
 
-func (r *Row) solve(ctx context.Context, o Options) error {
+func (r *Row) measure(ctx context.Context, scratch string, o Options) error {
+	if err := r.solve(ctx, scratch, o); err != nil {
+		return err
+	}
+	if err := r.Reference(r.Result.Routing).contradiction(r.Result); err != nil || o.Peer == nil {
+		return err
+	}
+	return r.runPeer(ctx, scratch, o)
+}
+
+func (r *Row) solve(ctx context.Context, scratch string, o Options) error {
 	args := slices.Concat([]string{"solve", "--json", "--quiet"}, o.InputFlags, o.SolveFlags, []string{"--", r.Path})
-	child, err := run(ctx, o.Program, args...)
+	child, err := run(ctx, scratch, o.Program, args...)
 	if r.Usage = child.Usage; err != nil {
 		return err
 	}

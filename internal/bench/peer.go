@@ -55,17 +55,12 @@ func FindPeer() (string, error) {
 	return exec.LookPath("highs")
 }
 
-func (r *Row) runPeer(ctx context.Context, o Options) (err error) {
+func (r *Row) runPeer(ctx context.Context, scratch string, o Options) error {
 	if r.Result.Routing == shared.RoutingTree {
 		return errors.New("the peer solves simple routing, so it cannot be compared with tree routing")
 	}
-	dir, err := os.MkdirTemp("", "relaynet-bench")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	model := filepath.Join(dir, "model.mps")
-	export, err := run(ctx, o.Program,
+	model := filepath.Join(scratch, "model.mps")
+	export, err := run(ctx, scratch, o.Program,
 		slices.Concat([]string{"export", "--model", "lmcf", "--continuous-flows", "--out", model}, o.InputFlags, []string{"--", r.Path})...)
 	if err != nil {
 		return err
@@ -95,7 +90,7 @@ func (p *Peer) solve(ctx context.Context, model string, limit time.Duration) (*P
 	const grace = 2 * time.Second
 	limited, cancel := context.WithTimeout(ctx, limit+grace)
 	defer cancel()
-	child, err := run(limited, p.Program, "--options_file", model+".options", "--model_file", model)
+	child, err := run(limited, filepath.Dir(model), p.Program, "--options_file", model+".options", "--model_file", model)
 	if err != nil {
 		return nil, err
 	}

@@ -30,10 +30,12 @@ type process struct {
 }
 
 // run waits for a program, and kills it when ctx ends. It fails only if the program does not start.
-func run(ctx context.Context, program string, args ...string) (process, error) {
+// The program's temporary files go to scratch: a solve that stops at a limit may leave a large checkpoint there.
+func run(ctx context.Context, scratch, program string, args ...string) (process, error) {
 	var stdout, stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	cmd.Env = append(os.Environ(), "TMPDIR="+scratch)
 	cmd.WaitDelay = time.Second // a wrapper script's children may outlive it and hold the pipes
 	start := time.Now()
 	err := cmd.Run()
