@@ -7,8 +7,9 @@ LDFLAGS = -X main.version=$(VERSION)
 LINT_VERSION = v2.15.0
 LINT = $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/relaynet/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-# The packages whose goroutines share state. The rest gain nothing from the race detector.
-RACE_PACKAGES = . ./coordinator/... ./worker ./cuts ./internal/acceptance
+# The race detector runs where goroutines share state within the test's own process.
+RACE = go test -count=1 -timeout 15m -race
+RACE_CLUSTER_TESTS = TestTask|TestOneBroken|TestMalformed|TestOrder|TestNodeLimit|TestIdle|TestLongSlice|TestKnowledge|TestNothing
 
 BENCH_FILES ?= $(wildcard testdata/synthetic/cabral-* testdata/synthetic/konak2-*-05K-* testdata/synthetic/konak2-*-10K-*)
 BENCH_FLAGS ?=
@@ -17,7 +18,7 @@ BENCH_FLAGS ?=
 INSTANCES ?= $(filter-out %-20K-30L.json %-320N-10K-30L.json,$(wildcard testdata/synthetic/cabral-* testdata/synthetic/konak*))
 TIME_LIMIT ?= 60s
 
-.PHONY: build program highs run test lint install dist bench paper clean
+.PHONY: build program highs run test lint install dist bench paper surface clean
 
 build: highs
 
@@ -35,7 +36,7 @@ run: build
 test: build
 	go test -count=1 -timeout 15m ./...
 	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then \
-		set -x; go test -count=1 -timeout 15m -race $(RACE_PACKAGES); \
+		set -x; $(RACE) . ./internal/acceptance && $(RACE) ./internal/clustertest -run '$(RACE_CLUSTER_TESTS)'; \
 	else \
 		echo "The race detector needs cgo and a C compiler: skipped."; \
 	fi
@@ -64,6 +65,9 @@ bench: build
 
 paper: build
 	@bin/relaynet paper --time-limit $(TIME_LIMIT) $(INSTANCES)
+
+surface:
+	go test -count=1 ./cmd/relaynet -run TestPromisedSurface -rewrite-surface
 
 clean:
 	rm -rf bin dist out
