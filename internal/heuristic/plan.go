@@ -28,14 +28,10 @@ type plan struct {
 }
 
 func newPlan(net *network.Network) plan {
-	var total network.Cost
-	for _, cost := range net.Costs {
-		total += cost
-	}
 	p := plan{
 		net:    net,
 		router: label.NewRouter(net),
-		scale:  uint(max(0, min(58-bits.Len64(uint64(total)), 12))),
+		scale:  uint(max(0, min(58-bits.Len64(uint64(net.TotalCost())), 12))),
 		asking: make([]label.Price, len(net.Costs)),
 		users:  make([]int32, len(net.Costs)),
 		routes: make([]label.Walk, len(net.Commodities)),

@@ -3,6 +3,8 @@
 // A label is a copy (node, distance used) of the layered graph with the price of reaching it. Only labels that
 // no other beats on both price and distance are kept, so the layered graph is never built and the work does
 // not depend on the limit's magnitude. Prices are whole numbers: there is no round-off.
+//
+// Searches for one path are guided by a Table. Reductions need all labels, and use a Guide.
 package label
 
 import "relaynet/internal/network"
@@ -33,6 +35,8 @@ type Graph struct {
 	top int
 	// open is the span of the node being added.
 	open span
+	// edition counts the calls of Reset.
+	edition int
 }
 
 // span locates a node's hops. Those from far on fit only arrivals in the first farLevels levels.
@@ -50,7 +54,7 @@ type hop struct {
 // Reset empties the graph and keeps its memory. Build it anew by calling AddNode for every node in order.
 func (g *Graph) Reset(net *network.Network) {
 	size := levelSize(net.Limit)
-	*g = Graph{g.spans[:0], g.hops[:0], g.links[:0], g.arcs[:0], size, int(net.Limit / size), span{}}
+	*g = Graph{g.spans[:0], g.hops[:0], g.links[:0], g.arcs[:0], size, int(net.Limit / size), span{}, g.edition + 1}
 }
 
 // AddArc adds an arc out of the node that the next AddNode closes. Shorter arcs must come first.

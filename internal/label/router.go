@@ -15,24 +15,15 @@ type Router struct {
 	graph  Graph
 	prices []Price
 	coarse []Coarse
-	tables []routerTable // by commodity
-	// restriction counts the calls of Restrict, and dearest is the highest price of a route so far.
-	restriction int
+	tables []Table // by commodity
+	// dearest is the highest price of a route so far.
 	dearest Price
 }
-
-type routerTable struct {
-	Table
-	fills, restriction int
-}
-
-// reorderEvery is after how many searches a table's order is brought up to date.
-const reorderEvery = 16
 
 // NewRouter returns a Router on the whole network.
 func NewRouter(net *network.Network) *Router {
 	r := &Router{Walker: NewWalker(net), prices: make([]Price, len(net.Arcs)+net.NodeCount())}
-	r.coarse, r.tables = make([]Coarse, len(r.prices)), make([]routerTable, len(net.Commodities))
+	r.coarse, r.tables = make([]Coarse, len(r.prices)), make([]Table, len(net.Commodities))
 	r.ArcPrices, r.RelayPrices = r.prices[:len(net.Arcs)], r.prices[len(net.Arcs):]
 	r.Restrict(func(network.ElementID) bool { return true })
 	return r
@@ -41,7 +32,6 @@ func NewRouter(net *network.Network) *Router {
 // Restrict confines later paths to the given elements, which is quicker than blocking the others.
 func (r *Router) Restrict(allows func(network.ElementID) bool) {
 	r.graph.Reset(r.net)
-	r.restriction++
 	for i := range network.NodeID(r.net.NodeCount()) {
 		for a, end := r.net.Out(i); a < end; a++ {
 			if arc := &r.net.Arcs[a]; allows(arc.Element) {
@@ -59,32 +49,28 @@ func (r *Router) Restrict(allows func(network.ElementID) bool) {
 
 // Route finds the cheapest simple path of a commodity below the ceiling.
 func (r *Router) Route(k network.CommodityID, ceiling Price, walk *Walk) Verdict {
-	q, table := r.query(k, ceiling), &r.tables[k]
-	shift := CoarseShift(min(ceiling, 2*r.dearest))
-	for slot, price := range r.prices {
-		r.coarse[slot] = Coarsen(price, shift)
+	q := r.query(k, ceiling)
+	if !r.Cheapest(&q, walk) {
+		return None
 	}
-	r.Work += int64(len(r.prices) / 2)
-	if table.fills%reorderEvery == 1 || table.restriction != r.restriction {
-		table.Reorder(&r.graph)
-	}
-	table.fills, table.restriction = table.fills+1, r.restriction
-	r.Fill(q, &table.Table, r.coarse, shift)
-	verdict := r.Simple(q, walk)
-	if verdict != None {
-		r.dearest = max(r.dearest, walk.Price)
-	}
-	return verdict
+	r.dearest = max(r.dearest, walk.Price)
+	return r.Simplify(&q, walk)
 }
 
 // Wander finds the cheapest walk of a commodity, and reports whether there is one.
 func (r *Router) Wander(k network.CommodityID, walk *Walk) bool {
-	return r.Cheapest(r.query(k, Blocked), walk)
+	q := r.query(k, Blocked)
+	return r.Cheapest(&q, walk)
 }
 
-func (r *Router) query(k network.CommodityID, ceiling Price) *Query {
+func (r *Router) query(k network.CommodityID, ceiling Price) Query {
 	pair := r.net.Commodities[k]
-	return &Query{Graph: &r.graph, Prices: r.prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	q := Query{Graph: &r.graph, Prices: r.prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	shift := CoarseShift(min(ceiling, 2*r.dearest))
+	Coarsen(r.coarse, r.prices, shift)
+	r.Work += int64(len(r.prices) / 2)
+	r.Fill(&q, &r.tables[k], r.coarse, shift)
+	return q
 }
 
 // RelayStep returns the step that regenerates at i in the Router's walks.
@@ -93,11 +79,13 @@ func (r *Router) RelayStep(i network.NodeID) Step {
 }
 
 // RelayAt is the inverse of RelayStep.
-func (r *Router) RelayAt(slot Slot) network.NodeID { return network.NodeID(int(slot) - len(r.ArcPrices)) }
+func (r *Router) RelayAt(slot Slot) network.NodeID {
+	return network.NodeID(int(slot) - len(r.ArcPrices))
+}
 
 // Reach returns, in order, the other nodes that a walk from i can get to. It is never nil.
 func (r *Router) Reach(i network.NodeID) []network.NodeID {
-	r.settle(&Query{Graph: &r.graph, Prices: r.prices, From: i, Ceiling: Blocked}, nowhere)
+	r.settle(&Query{Graph: &r.graph, Prices: r.prices, From: i, Ceiling: Blocked}, nowhere, nil)
 	nodes := make([]network.NodeID, 0, len(r.settled))
 	for _, l := range r.settled[1:] {
 		nodes = append(nodes, l.node)

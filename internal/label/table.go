@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"relaynet/internal/network"
-	"relaynet/internal/tune"
 )
 
 // Coarse is a price in a unit of 2^shift, rounded down and capped at the type's largest value.
@@ -20,10 +19,19 @@ const (
 	farLevels = 16
 	// rowSize leaves padding at maxCoarse after each row, which is what a read past the limit meets.
 	rowSize = 2 * levels
+	// reorderEvery is after how many fills the order of the nodes is brought up to date.
+	reorderEvery = 16
 )
 
-// Coarsen converts a price.
-func Coarsen(price Price, shift uint) Coarse { return Coarse(min(price>>(shift&63), Price(maxCoarse))) }
+// Coarsen converts prices.
+func Coarsen(coarse []Coarse, prices []Price, shift uint) {
+	coarse = coarse[:len(prices)]
+	for slot, price := range prices {
+		coarse[slot] = coarsen(price, shift)
+	}
+}
+
+func coarsen(price Price, shift uint) Coarse { return Coarse(min(price>>(shift&63), Price(maxCoarse))) }
 
 // CoarseShift returns the finest unit in which prices up to the given one are not capped.
 func CoarseShift(dearest Price) uint { return uint(max(bits.Len64(uint64(dearest))-16, 0)) }
@@ -42,6 +50,9 @@ type Table struct {
 	// order lists the nodes that have arcs, nearest to the target first. A good order saves passes.
 	order []network.NodeID
 	keys  []uint64
+	// The order was made for this edition of this graph, and fills counts the fills of that edition.
+	graph          *Graph
+	edition, fills int
 }
 
 // link is a hop as the passes need it.
@@ -66,13 +77,14 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 	if table.rows == nil {
 		table.rows = slices.Repeat([]Coarse{maxCoarse}, rowSize*len(w.fronts))
 	}
-	if len(table.order) == 0 {
-		table.Reorder(q.Graph)
+	if table.graph != q.Graph || table.edition != q.Graph.edition || table.fills%reorderEvery == 1 {
+		table.reorder(q.Graph)
 	}
+	table.fills++
 	p := &w.pass
 	p.rows, p.prices, p.links, p.spans = table.rows, prices, q.Graph.links, q.Graph.spans
 	// Nothing above the ceiling matters, so entries start there, which keeps remote nodes from causing passes.
-	start, top := p.beyond, Coarsen(q.Ceiling+1<<shift-1, shift)
+	start, top := p.beyond, coarsen(q.Ceiling+1<<shift-1, shift)
 	for level := range start {
 		start[level] |= top
 	}
@@ -93,30 +105,22 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 		}
 		relaxed, last = relaxed+len(order)-last, next
 	}
-	Passes += float64(relaxed) / float64(len(order)+1)
-	Fills++
 	w.Work += int64(2*len(w.fronts) + relaxed*(6+3*len(p.links)/(4*len(order)+1)))
-	table.shift, q.Table = shift, table
+	table.shift, q.table = shift, table
 }
 
-var roughBits = int(tune.F("rough", 9))
-
-// Passes and Fills count.
-var Passes, Fills, Pops float64
-
-// Reorder sorts the nodes by the table's entries, for later calls of Fill. It must be called when the graph
-// has changed.
-func (t *Table) Reorder(g *Graph) {
+// reorder sorts the graph's nodes by the entries of the last fill.
+func (t *Table) reorder(g *Graph) {
+	if t.graph != g || t.edition != g.edition {
+		t.graph, t.edition, t.fills = g, g.edition, 0
+	}
 	t.keys = t.keys[:0]
 	for i, s := range g.spans {
 		if s.first == s.end {
 			continue
 		}
-		key := uint64(i)
-		if t.rows != nil {
-			key |= (uint64(t.rows[i*rowSize]) + uint64(t.rows[i*rowSize+g.top/2])) << 32
-		}
-		t.keys = append(t.keys, key)
+		toGo := uint64(t.rows[i*rowSize]) + uint64(t.rows[i*rowSize+g.top/2])
+		t.keys = append(t.keys, toGo<<32|uint64(i))
 	}
 	slices.Sort(t.keys)
 	t.order = t.order[:0]

@@ -124,8 +124,7 @@ func (n *Network) listElements(usable []Arc, limitBinds bool) error {
 	// With one source, some optimal design is an arborescence: by rule under tree routing, and without a
 	// binding limit because any design contains one that reaches the same nodes. An arborescence uses a link
 	// in one direction only, so selling the directions separately keeps the optimum and tightens the bound.
-	oneSource := !slices.ContainsFunc(n.Commodities, func(c Commodity) bool { return c.Source != n.Commodities[0].Source })
-	orient := oneSource && (n.Routing == shared.RoutingTree || !limitBinds)
+	orient := n.HasOneSource() && (n.Routing == shared.RoutingTree || !limitBinds)
 	for _, arc := range usable {
 		input := &n.Instance.Arcs[arc.Input]
 		arc.Element = ElementID(len(costs))

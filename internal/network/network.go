@@ -9,6 +9,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/big"
+	"slices"
 
 	"relaynet/shared"
 )
@@ -91,6 +92,20 @@ func Relay(i NodeID) ElementID { return ElementID(i) }
 
 // IsRelay reports whether e is a relay, in which case it stands at NodeID(e).
 func (n *Network) IsRelay(e ElementID) bool { return int(e) < n.NodeCount() }
+
+// HasOneSource reports whether all commodities start at the same node.
+func (n *Network) HasOneSource() bool {
+	return !slices.ContainsFunc(n.Commodities, func(c Commodity) bool { return c.Source != n.Commodities[0].Source })
+}
+
+// TotalCost returns the cost of buying everything. It is at most 2^59.
+func (n *Network) TotalCost() Cost {
+	var total Cost
+	for _, cost := range n.Costs {
+		total += cost
+	}
+	return total
+}
 
 // Amount converts a cost, at most the sum of all costs, to the instance's unit.
 func (n *Network) Amount(c Cost) shared.Decimal {

@@ -16,47 +16,46 @@ type Bounder struct {
 	walker *label.Walker
 	// A price is a cost times 2^scale.
 	scale uint
-	// dearest is the cost of everything. A bound above it proves infeasibility.
-	dearest network.Cost
+	// total is the cost of everything. A bound above it proves infeasibility.
+	total network.Cost
 
 	domain      *Domain
 	commodities []commodity
-	// paid is the price of the bought elements.
+	// paid is the price of the bought elements, and levied what the cuts of the last Certify add to the bound.
 	paid, levied label.Price
-	left []label.Price
-	// prices holds the shares by slot, and elements each slot's element.
-	prices   []label.Price
+	// elements, prices and coarse are indexed by slot: its element, its share, and that share in a unit of 2^shift.
 	elements []network.ElementID
-	// coarse holds the prices in a unit of 2^shift, which follows the dearest path.
-	coarse []label.Coarse
-	shift uint
-	dearestPath label.Price
-	// value is the bound at the domain's shares: exact after Evaluate, an estimate after Ascend.
-	value  label.Price
-	volume volume
-	reduce reducer
+	prices   []label.Price
+	coarse   []label.Coarse
+	shift    uint
+	// value is the bound at the prices: exact after Evaluate, an estimate after Ascend.
+	value label.Price
+	// dearest is the price of the dearest path at the last Evaluate.
+	dearest label.Price
+
+	volume  volume
+	reducer reducer
+	// left is, by element, what Certify has not yet handed out.
+	left []label.Price
 }
 
 // commodity is the subproblem of one commodity.
 type commodity struct {
 	forward, backward label.Graph
-	guide             label.Guide
-	table label.Table
+	table             label.Table
 	// best is the cheapest path at the last Evaluate, and latest the one of the last volume step.
 	best, latest label.Walk
+	// known is set while the slots of best and latest are those of the domain.
 	known bool
-	recent []label.Walk
-	next int
-	looping float64
+	// recent is a ring of the paths that the volume steps have found, and found counts those.
+	recent [recentPaths]label.Walk
+	found  int
 }
 
 // NewBounder returns a Bounder for domains of the network.
 func NewBounder(net *network.Network) *Bounder {
-	b := &Bounder{net: net, walker: label.NewWalker(net), commodities: make([]commodity, len(net.Commodities))}
-	for _, cost := range net.Costs {
-		b.dearest += cost
-	}
-	b.scale = uint(min(60-bits.Len64(uint64(b.dearest)), maxScaleBits))
+	b := &Bounder{net: net, walker: label.NewWalker(net), commodities: make([]commodity, len(net.Commodities)), total: net.TotalCost()}
+	b.scale = uint(min(60-bits.Len64(uint64(b.total)), maxScaleBits))
 	b.volume.isActive = make([]bool, len(net.Costs))
 	return b
 }
@@ -68,66 +67,10 @@ func (b *Bounder) Work() int64 { return b.walker.Work }
 func (b *Bounder) Load(d *Domain) {
 	b.domain = d
 	for k := range b.commodities {
-		b.commodities[k].looping, b.commodities[k].next = 0, 0
+		b.commodities[k].found = 0
 	}
+	b.volume.restart()
 	b.index()
-	b.Pace(0.2, 0.1)
-}
-
-// index builds each commodity's graphs from the domain.
-func (b *Bounder) index() {
-	d, net := b.domain, b.net
-	b.paid, b.elements = 0, b.elements[:0]
-	for e := range network.ElementID(len(net.Costs)) {
-		if d.bought[e] {
-			b.paid += b.price(net.Costs[e])
-		}
-		for range d.on(e) {
-			b.elements = append(b.elements, e)
-		}
-	}
-	b.prices, b.coarse = resized(b.prices, len(d.claims)), resized(b.coarse, len(d.claims))
-	for k := range b.commodities {
-		b.commodities[k].forward.Reset(net)
-		b.commodities[k].known = false
-		b.commodities[k].backward.Reset(net)
-	}
-	for i := range network.NodeID(net.NodeCount()) {
-		for a, end := net.Out(i); a < end; a++ {
-			arc := &net.Arcs[a]
-			for slot := d.first[arc.Element]; slot < d.first[arc.Element+1]; slot++ {
-				if c := &d.claims[slot]; c.ways&way(net, a) != 0 {
-					b.commodities[c.commodity].forward.AddArc(a, arc.Head, arc.Length, slot)
-				}
-			}
-		}
-		for _, a := range net.In(i) {
-			arc := &net.Arcs[a]
-			for slot := d.first[arc.Element]; slot < d.first[arc.Element+1]; slot++ {
-				if c := &d.claims[slot]; c.ways&way(net, a) != 0 {
-					b.commodities[c.commodity].backward.AddArc(a, arc.Tail, arc.Length, slot)
-				}
-			}
-		}
-		slot, end := d.first[network.Relay(i)], d.first[network.Relay(i)+1]
-		for k := range b.commodities {
-			relay := label.NoSlot
-			if slot < end && int(d.claims[slot].commodity) == k {
-				relay = slot
-				slot++
-			}
-			b.commodities[k].forward.AddNode(relay)
-			b.commodities[k].backward.AddNode(relay)
-		}
-	}
-	b.walker.Work += int64(15*len(d.claims) + 6*len(net.Arcs) + 5*net.NodeCount()*len(b.commodities))
-}
-
-func resized[T label.Price | label.Coarse | float32 | uint8](s []T, n int) []T {
-	if cap(s) < n {
-		return make([]T, n)
-	}
-	return s[:n]
 }
 
 func (b *Bounder) price(cost network.Cost) label.Price { return label.Price(cost) << b.scale }
@@ -135,7 +78,7 @@ func (b *Bounder) price(cost network.Cost) label.Price { return label.Price(cost
 // ceiling returns the least price that rules out every design cheaper than the cutoff.
 // Costs are whole, so anything above cutoff − 1 does.
 func (b *Bounder) ceiling(cutoff network.Cost) label.Price {
-	return b.price(min(cutoff-1, b.dearest)) + 1
+	return b.price(min(cutoff-1, b.total)) + 1
 }
 
 // Evaluate returns the exact bound at the domain's shares, rounded up, or network.Infinite if the domain
@@ -146,62 +89,44 @@ func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
 	return b.evaluate(cutoff, false)
 }
 
-func (b *Bounder) evaluate(cutoff network.Cost, strict bool) network.Cost {
+// evaluate adds up the cheapest paths under the prices. Each commodity has only what those before it leave of the
+// ceiling, which is valid because no price is negative. A walk is no dearer than a simple path, so it will do
+// unless simple is set or the commodity's walks tend to loop.
+func (b *Bounder) evaluate(cutoff network.Cost, simple bool) network.Cost {
 	ceiling := b.ceiling(cutoff)
-	b.shift = label.CoarseShift(min(2*b.dearestPath, ceiling))
-	b.dearestPath = 0
-	for slot, price := range b.prices {
-		b.coarse[slot] = label.Coarsen(price, b.shift)
-	}
 	if b.value = b.paid + b.levied; b.value >= ceiling {
 		return network.Infinite
 	}
+	b.shift, b.dearest = label.CoarseShift(min(2*b.dearest, ceiling)), 0
+	label.Coarsen(b.coarse, b.prices, b.shift)
 	for k := range b.commodities {
-		c := &b.commodities[k]
-		if !b.domain.strict[k] && (c.looping > simple || simple == 0) {
-			b.domain.strict[k], c.known, c.looping = true, false, 0
-		}
-		query := b.forward(k, b.prices, ceiling-b.value)
+		c, left := &b.commodities[k], ceiling-b.value
+		query := b.forward(k, b.prices, left)
 		if c.known {
-			query.Ceiling = min(query.Ceiling, c.best.PriceAt(b.prices)+1, c.latest.PriceAt(b.prices)+1)
+			query.Ceiling = min(left, c.best.PriceAt(b.prices)+1, c.latest.PriceAt(b.prices)+1)
 		}
-		c.table.Reorder(&c.forward)
 		b.walker.Fill(&query, &c.table, b.coarse, b.shift)
-		if !b.walker.Guided(&query, &c.best) {
+		if !b.walker.Cheapest(&query, &c.best) {
 			return network.Infinite
 		}
-		if query.Ceiling = ceiling - b.value; (strict || b.domain.strict[k]) && b.walker.Simplify(&query, &c.best) == label.None {
+		if query.Ceiling = left; (simple || b.domain.loops(k)) && b.walker.Simplify(&query, &c.best) == label.None {
 			return network.Infinite
 		}
-		c.known = true
-		b.dearestPath = max(b.dearestPath, c.best.Price)
 		c.latest.Set(&c.best)
-		b.value += c.best.Price
+		c.known, b.value, b.dearest = true, b.value+c.best.Price, max(b.dearest, c.best.Price)
 	}
-	if b.value >= ceiling {
-		return network.Infinite
-	}
-	return b.roundUp(b.value)
+	return network.Cost((b.value + b.price(1) - 1) >> b.scale)
 }
 
-func (b *Bounder) roundUp(value label.Price) network.Cost {
-	return network.Cost((value + b.price(1) - 1) >> b.scale)
-}
-
-// Value returns the last bound before rounding, in cost units.
+// Value returns the last bound before rounding, in cost units. After Ascend it is only an estimate.
 func (b *Bounder) Value() float64 { return float64(b.value) / float64(b.price(1)) }
 
-// Walk returns a commodity's cheapest path at the last Evaluate. In rare cases it is not simple.
+// Walk returns a commodity's cheapest path at the last Evaluate or Certify. It need not be simple.
 func (b *Bounder) Walk(k network.CommodityID) *label.Walk { return &b.commodities[k].best }
 
 func (b *Bounder) forward(k int, prices []label.Price, ceiling label.Price) label.Query {
-	c, pair := &b.commodities[k], &b.net.Commodities[k]
-	return label.Query{Graph: &c.forward, Prices: prices, From: pair.Source, To: pair.Target, Ceiling: ceiling, Guide: &c.guide}
-}
-
-func (b *Bounder) backward(k int, prices []label.Price, ceiling label.Price) label.Query {
 	pair := &b.net.Commodities[k]
-	return label.Query{Graph: &b.commodities[k].backward, Prices: prices, From: pair.Target, To: pair.Source, Ceiling: ceiling}
+	return label.Query{Graph: &b.commodities[k].forward, Prices: prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
 }
 
 // roundShares sets prices to whole numbers that add up to exactly each element's cost, or to 0 if it is bought.
@@ -225,7 +150,7 @@ func (b *Bounder) roundShares() {
 		}
 		prices[largest] += left
 	}
-	b.walker.Work += int64(3*len(d.claims) + len(b.net.Costs))
+	b.walker.Work += int64(4*len(d.claims) + 2*len(b.net.Costs))
 }
 
 // Underpaid returns the undecided element on the paths of the last Evaluate whose cost their shares cover least.
@@ -244,7 +169,7 @@ func (b *Bounder) Underpaid() network.ElementID {
 	}
 	worst := network.ElementID(-1)
 	for e, price := range unpaid {
-		if worst < 0 || price > unpaid[worst] || price == unpaid[worst] && e < worst {
+		if worst < 0 || price > unpaid[worst] || (price == unpaid[worst] && e < worst) {
 			worst = e
 		}
 	}

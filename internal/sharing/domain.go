@@ -23,7 +23,8 @@ type Domain struct {
 	claims []claim
 	// bought marks elements that are paid for whether or not a route uses them.
 	bought []bool
-	strict []bool
+	// looping is, by commodity, how often its recent walks have visited a node twice.
+	looping []float32
 }
 
 // claim says that a commodity may use an element.
@@ -53,7 +54,7 @@ func NewDomain(net *network.Network) *Domain {
 }
 
 func emptyDomain(net *network.Network, capacity int) *Domain {
-	d := &Domain{net, make([]label.Slot, len(net.Costs)+1), make([]claim, 0, capacity), make([]bool, len(net.Costs)), make([]bool, len(net.Commodities))}
+	d := &Domain{net, make([]label.Slot, len(net.Costs)+1), make([]claim, 0, capacity), make([]bool, len(net.Costs)), make([]float32, len(net.Commodities))}
 	for e, cost := range net.Costs {
 		d.bought[e] = cost == 0
 	}
@@ -87,7 +88,7 @@ func (d *Domain) on(e network.ElementID) []claim { return d.claims[d.first[e]:d.
 
 // Clone returns an independent copy.
 func (d *Domain) Clone() *Domain {
-	return &Domain{d.net, slices.Clone(d.first), slices.Clone(d.claims), slices.Clone(d.bought), slices.Clone(d.strict)}
+	return &Domain{d.net, slices.Clone(d.first), slices.Clone(d.claims), slices.Clone(d.bought), slices.Clone(d.looping)}
 }
 
 // Size returns the number of (commodity, element) pairs that remain.
@@ -112,6 +113,28 @@ func (d *Domain) Level(e network.ElementID) float64 {
 		level = max(level, c.mean)
 	}
 	return float64(level)
+}
+
+// Flow returns the sum of the commodities' flows over the element.
+func (d *Domain) Flow(e network.ElementID) float64 {
+	var flow float32
+	for _, c := range d.on(e) {
+		flow += c.mean
+	}
+	return float64(flow)
+}
+
+// loops reports whether a commodity's walks repeat a node so often that simple paths are worth their extra work.
+// Once they do, they do for the whole subtree.
+func (d *Domain) loops(k int) bool { return d.looping[k] > 0.7 }
+
+func (d *Domain) noteLoop(k int, looped bool) {
+	const weight = 0.02
+	if looped || d.loops(k) {
+		d.looping[k] += weight * (1 - d.looping[k])
+	} else {
+		d.looping[k] *= 1 - weight
+	}
 }
 
 // Apply narrows the domain by branching decisions. Applying one again changes nothing.
@@ -179,13 +202,4 @@ func normalize(claims []claim) {
 			claims[c].share += (1 - total) / float32(len(claims))
 		}
 	}
-}
-
-// Flow returns the sum of the commodities' flows over the element.
-func (d *Domain) Flow(e network.ElementID) float64 {
-	var flow float32
-	for _, c := range d.on(e) {
-		flow += c.mean
-	}
-	return float64(flow)
 }

@@ -20,7 +20,8 @@ var errDamaged = errors.New("a node's warm start is damaged or from a later vers
 // of it: applying the node's decisions restores that.
 //
 // After the version comes an S2 block: the number of claims; per claim a uvarint with the step from the last
-// claim in element × commodity order, shifted left by two, and its ways; then all shares; then all means.
+// claim in element × commodity order, shifted left by two, and its ways; then all shares; then all means; then
+// how often each commodity loops.
 func (d *Domain) Encode() []byte {
 	data := binary.AppendUvarint(make([]byte, 0, 4*len(d.claims)+8), uint64(len(d.claims)))
 	last := int64(-1)
@@ -36,10 +37,15 @@ func (d *Domain) Encode() []byte {
 	for _, c := range d.claims {
 		data = append(data, toByte(c.mean))
 	}
+	for _, looping := range d.looping {
+		data = append(data, toByte(looping))
+	}
 	return append([]byte{encodingVersion}, s2.Encode(nil, data)...)
 }
 
 func toByte(part float32) byte { return byte(min(part, 1)*math.MaxUint8 + 0.5) }
+
+func fromByte(b byte) float32 { return float32(b) / math.MaxUint8 }
 
 // DecodeDomain unpacks what Encode wrote for the same network.
 func DecodeDomain(net *network.Network, encoded []byte) (*Domain, error) {
@@ -47,7 +53,7 @@ func DecodeDomain(net *network.Network, encoded []byte) (*Domain, error) {
 	if len(encoded) == 0 || encoded[0] != encodingVersion {
 		return nil, errDamaged
 	}
-	if size, err := s2.DecodedLen(encoded[1:]); err != nil || uint64(size) > (pairs+1)*(binary.MaxVarintLen64+2) {
+	if size, err := s2.DecodedLen(encoded[1:]); err != nil || uint64(size) > (pairs+1)*(binary.MaxVarintLen64+3) {
 		return nil, errDamaged
 	}
 	data, err := s2.Decode(nil, encoded[1:])
@@ -55,11 +61,15 @@ func DecodeDomain(net *network.Network, encoded []byte) (*Domain, error) {
 		return nil, errDamaged
 	}
 	count, size := binary.Uvarint(data)
-	if size <= 0 || count > uint64(len(data)-size)/3 {
+	end := len(data) - len(net.Commodities)
+	if size <= 0 || end < size || count > uint64(end-size)/3 {
 		return nil, errDamaged
 	}
-	places, shares, means := data[size:len(data)-2*int(count)], data[len(data)-2*int(count):], data[len(data)-int(count):]
+	places, shares, means := data[size:end-2*int(count)], data[end-2*int(count):], data[end-int(count):]
 	d := emptyDomain(net, int(count))
+	for k, looping := range data[end:] {
+		d.looping[k] = fromByte(looping)
+	}
 	var next uint64
 	for slot := range count {
 		packed, size := binary.Uvarint(places)
@@ -72,7 +82,7 @@ func DecodeDomain(net *network.Network, encoded []byte) (*Domain, error) {
 		if ways == 0 || ways&^initialWays(net, e, net.Commodities[k]) != 0 {
 			return nil, errDamaged
 		}
-		d.claims = append(d.claims, claim{network.CommodityID(k), float32(shares[slot]) / math.MaxUint8, float32(means[slot]) / math.MaxUint8, ways})
+		d.claims = append(d.claims, claim{network.CommodityID(k), fromByte(shares[slot]), fromByte(means[slot]), ways})
 		d.first[e+1] = label.Slot(len(d.claims))
 	}
 	for e := range network.ElementID(len(net.Costs)) {

@@ -8,26 +8,25 @@ import (
 	"relaynet/internal/tune"
 )
 
+// The volume algorithm's settings come from random search on generated instances. The optimum is flat.
 var (
-	stepStart  = tune.F("step0", 0.1)
-	stepGrow   = tune.F("grow", 1.15)
-	stepShrink = tune.F("shrink", 0.75)
-	redLimit   = int(tune.F("reds", 7))
-	alpha0     = tune.F("alpha0", 0.07)
-	alphaMin   = tune.F("alphamin", 0.03)
-	alphaDecay = tune.F("alphadecay", 0.99)
-	marginPart = tune.F("margin", 0.05)
-	aimMin     = tune.F("aimmin", 0.01)
-	aimMax     = tune.F("aimmax", 0.06)
-	faint      = float32(tune.F("faint", 0.007))
-	precond = tune.F("precond", 0)
-	precEps = float32(tune.F("preceps", 0.05))
-	relayGain = float32(tune.F("relaygain", 1))
-	costGain = tune.F("costgain", 0)
-	tolerance = tune.F("tol", 0)
-	nudge = float32(tune.F("nudge", 0))
-	recentPaths = int(tune.F("recent", 30))
-	simple     = tune.F("simple", 0.7)
+	// The stride grows after a step that gains and is still going uphill, and shrinks after a run of failures.
+	firstStride, maxStride, growth, shrinkage = tune.F("stride", 0.1), 2.0, 1.15, 0.75
+	failuresToShrink                          = 7
+	// A new path's weight in the mean decays from firstWeight to leastWeight.
+	firstWeight, leastWeight, weightDecay float32 = 0.085, 0.035, 0.99
+	// A step aims this far above the ceiling, but no further than farthestAim above the bound, as parts of
+	// the bound without what is bought.
+	overshoot, farthestAim = 0.01, tune.F("aimmax", 0.08)
+	// faint is the mean below which an element counts as unused, so that few elements are active.
+	faint float32 = 0.012
+)
+
+const (
+	// maxStep keeps shares precise when the slope is next to nothing.
+	maxStep = 1e3
+	// recentPaths is how many paths per commodity are kept to start an LP with.
+	recentPaths = 30
 )
 
 // volume is the state of the volume algorithm (Barahona and Anbil, 2000): a subgradient method that steps from
@@ -38,59 +37,39 @@ type volume struct {
 	active   []network.ElementID
 	isActive []bool
 	// trial holds, by slot, the shares that a step tries.
-	trial []float32
-	gain []float32
-	// stride scales the step, and weight is a new path's part in the mean.
-	stride, weight float64
-	failures       int
+	trial    []float32
+	stride   float64
+	weight   float32
+	failures int
+	path     label.Walk
 }
 
-// Pace restarts.
-func (b *Bounder) Pace(stride, weight float64) {
-	b.volume.stride, b.volume.weight, b.volume.failures = stride, weight, 0
-}
+func (v *volume) restart() { v.stride, v.weight, v.failures = firstStride, firstWeight, 0 }
 
-// Ascend takes volume steps toward better shares. It must follow Evaluate, whose guides steer its searches,
-// and proves nothing by itself: Evaluate must come next.
+// Ascend takes volume steps toward better shares. It follows Evaluate or itself, and proves nothing: it reports
+// whether the next Evaluate is likely to reach the cutoff.
 func (b *Bounder) Ascend(steps int, cutoff network.Cost) bool {
 	v, ceiling := &b.volume, b.ceiling(cutoff)
-	v.trial = resized(v.trial, len(b.domain.claims))
-	v.gain = resized(v.gain, len(b.net.Costs))
 	b.activate()
-	for range steps {
-		norm := b.slope()
-		if norm == 0 {
-			b.blend()
-			continue
-		}
-		level := max(float64(b.value), float64(b.price(1)))
-		aim := min(float64(ceiling-b.value)+aimMin*level, aimMax*level)
-		b.try(float32(min(v.stride*aim/norm, 1e3)))
-		value := b.route()
-		if value > b.value {
-			b.value, v.failures = value, 0
-			if b.agreement() >= 0 {
-				v.stride = min(v.stride*stepGrow, 2)
-			}
-			b.keep()
-		} else if v.failures++; v.failures >= redLimit {
-			v.stride, v.failures = v.stride*stepShrink, 0
+	for ; steps > 0 && b.value < ceiling; steps-- {
+		if slope := b.slope(); slope > 0 {
+			size := float64(max(b.value-b.paid, b.price(1)))
+			aim := min(float64(ceiling-b.value)+overshoot*size, farthestAim*size)
+			b.try(float32(min(v.stride*aim/slope, maxStep)))
+			b.judge(b.route())
 		}
 		b.blend()
-		if b.value >= ceiling {
-			return true
-		}
 	}
-	return false
+	return b.value >= ceiling
 }
 
-// activate lists the elements with a mean, and mends the mean of a commodity that has lost much of it.
+// activate lists the elements with a mean. If there are none, the mean starts as the latest paths.
 func (b *Bounder) activate() {
 	d, v := b.domain, &b.volume
 	for _, e := range v.active {
 		v.isActive[e] = false
 	}
-	v.active = v.active[:0]
+	v.active, v.trial = v.active[:0], resized(v.trial, len(d.claims))
 	for slot := range d.claims {
 		if d.claims[slot].mean > 0 {
 			b.touch(b.elements[slot])
@@ -99,6 +78,7 @@ func (b *Bounder) activate() {
 	if len(v.active) == 0 {
 		b.addPaths(1)
 	}
+	b.walker.Work += int64(len(d.claims))
 }
 
 func (b *Bounder) touch(e network.ElementID) {
@@ -107,38 +87,157 @@ func (b *Bounder) touch(e network.ElementID) {
 	}
 }
 
+// slope estimates the bound's gain per unit of step: the cost-weighted square of the means' spread among
+// the commodities whose shares can move.
+func (b *Bounder) slope() float64 {
+	var slope float64
+	for _, e := range b.volume.active {
+		claims := b.domain.on(e)
+		var paying float32
+		for c := range claims {
+			paying += claims[c].share * claims[c].mean
+		}
+		var count, sum, squares float32
+		for c := range claims {
+			if mean := claims[c].mean; claims[c].share > 0 || mean > paying {
+				count, sum, squares = count+1, sum+mean, squares+mean*mean
+			}
+		}
+		if spread := squares - sum*sum/count; spread > 1e-6 {
+			slope += float64(spread) * float64(b.price(b.net.Costs[e]))
+		}
+		b.walker.Work += int64(60 + 16*len(claims)) // for the whole step
+	}
+	return slope
+}
+
+// try sets the trial shares and the prices to the point one step away.
+func (b *Bounder) try(step float32) {
+	d := b.domain
+	for _, e := range b.volume.active {
+		claims := d.on(e)
+		trial := b.volume.trial[d.first[e]:][:len(claims)]
+		for c := range claims {
+			trial[c] = claims[c].share + step*claims[c].mean
+		}
+		project(trial)
+		b.priceTrial(e)
+	}
+}
+
+// priceTrial sets an element's prices to its trial shares, to within round-off.
+func (b *Bounder) priceTrial(e network.ElementID) {
+	first, end := b.domain.first[e], b.domain.first[e+1]
+	prices, cost := b.prices[first:end], float32(b.price(b.net.Costs[e]))
+	for c, share := range b.volume.trial[first:end] {
+		prices[c] = label.Price(share * cost)
+	}
+	label.Coarsen(b.coarse[first:end], prices, b.shift)
+}
+
+// project moves non-negative shares that add up to 1 or more to the nearest ones that add up to 1,
+// by Michelot's method: it takes the same amount off each, and none below 0.
+func project(shares []float32) {
+	var cut float32
+	for before := len(shares) + 1; ; {
+		var sum float32
+		above := 0
+		for _, share := range shares {
+			if share > cut {
+				above, sum = above+1, sum+share
+			}
+		}
+		if above >= before || above == 0 {
+			break
+		}
+		before, cut = above, max((sum-1)/float32(above), 0)
+	}
+	for c, share := range shares {
+		if share -= cut; share < 0 {
+			share = 0
+		}
+		shares[c] = share
+	}
+}
+
+// route finds each commodity's path under the trial prices, and returns the bound that they suggest.
+func (b *Bounder) route() label.Price {
+	value, path := b.paid, &b.volume.path
+	for k := range b.commodities {
+		c := &b.commodities[k]
+		c.latest.Price = c.latest.PriceAt(b.prices)
+		if price := c.best.PriceAt(b.prices); price < c.latest.Price {
+			c.latest.Set(&c.best)
+			c.latest.Price = price
+		}
+		query := b.forward(k, b.prices, c.latest.Price)
+		query.Rough = true
+		b.walker.Fill(&query, &c.table, b.coarse, b.shift)
+		if b.walker.Cheapest(&query, path) && (!b.domain.loops(k) || b.walker.Simplify(&query, path) != label.None) {
+			c.latest.Set(path)
+			c.recent[c.found%recentPaths].Set(path)
+			c.found++
+		}
+		_, looped := b.walker.Conflict(&c.latest)
+		b.domain.noteLoop(k, looped)
+		value = min(value+c.latest.Price, label.Blocked)
+	}
+	return value
+}
+
+// judge keeps the trial shares if their value is a gain, and adapts the stride.
+func (b *Bounder) judge(value label.Price) {
+	d, v := b.domain, &b.volume
+	if value <= b.value {
+		if v.failures++; v.failures == failuresToShrink {
+			v.stride, v.failures = v.stride*shrinkage, 0
+		}
+		return
+	}
+	var uphill float64
+	for k := range b.commodities {
+		for _, step := range b.commodities[k].latest.Steps {
+			if e := b.elements[step.Slot]; v.isActive[e] {
+				uphill += float64(v.trial[step.Slot]-d.claims[step.Slot].share) * float64(b.net.Costs[e])
+			}
+		}
+	}
+	if b.value, v.failures = value, 0; uphill >= 0 {
+		v.stride = min(v.stride*growth, maxStride)
+	}
+	for _, e := range v.active {
+		for slot := d.first[e]; slot < d.first[e+1]; slot++ {
+			d.claims[slot].share = v.trial[slot]
+		}
+	}
+}
+
 // blend moves the means toward the latest paths.
 func (b *Bounder) blend() {
 	d, v := b.domain, &b.volume
-	keep, kept := float32(1-v.weight), v.active[:0]
+	kept := v.active[:0]
 	for _, e := range v.active {
 		claims := d.on(e)
-		var largest float32
+		var sum float32
 		for c := range claims {
-			mean := claims[c].mean * keep
+			mean := claims[c].mean * (1 - v.weight)
 			if mean < faint {
 				mean = 0
 			}
-			claims[c].mean = mean
-			largest += mean
+			claims[c].mean, sum = mean, sum+mean
 		}
-		if v.isActive[e] = largest > 0; largest > 0 {
+		if v.isActive[e] = sum > 0; sum > 0 {
 			kept = append(kept, e)
-		} else {
-			b.setPrices(e)
+			continue
 		}
+		for c := range claims {
+			v.trial[int(d.first[e])+c] = claims[c].share
+		}
+		b.priceTrial(e)
 	}
 	v.active = kept
-	b.addPaths(float32(v.weight))
-	v.weight = max(v.weight*alphaDecay, alphaMin)
-}
-
-func (b *Bounder) setPrices(e network.ElementID) {
-	cost := float32(b.price(b.net.Costs[e]))
-	for slot := b.domain.first[e]; slot < b.domain.first[e+1]; slot++ {
-		b.prices[slot] = label.Price(b.domain.claims[slot].share * cost)
-		b.coarse[slot] = label.Coarsen(b.prices[slot], b.shift)
-	}
+	b.addPaths(v.weight)
+	v.weight = max(v.weight*weightDecay, leastWeight)
 }
 
 func (b *Bounder) addPaths(weight float32) {
@@ -153,135 +252,13 @@ func (b *Bounder) addPaths(weight float32) {
 	}
 }
 
-// slope estimates the bound's gain per unit of step: the cost-weighted square of the means' spread among
-// the commodities whose shares can move.
-func (b *Bounder) slope() float64 {
-	var norm float64
-	for _, e := range b.volume.active {
-		claims := b.domain.on(e)
-		var paying float32
-		for c := range claims {
-			paying += claims[c].share * claims[c].mean
-		}
-		gain := float32(1)
-		if b.net.IsRelay(e) {
-			gain = relayGain
-		}
-		b.volume.gain[e] = gain
-		var count, sum, squares float32
-		for c := range claims {
-			if mean := claims[c].mean; claims[c].share > 0 || mean > paying {
-				count, sum, squares = count+1, sum+mean, squares+mean*mean
-			}
-		}
-		if spread := squares - sum*sum/count; spread > 1e-6 {
-			norm += float64(spread*gain) * float64(b.price(b.net.Costs[e]))
-		}
-		b.walker.Work += int64(40 + 12*len(claims))
-	}
-	return norm
-}
-
-// try sets the trial shares and the prices to the point one step away, projected onto each element's simplex
-// by Michelot's method.
-func (b *Bounder) try(step float32) {
-	d, v := b.domain, &b.volume
-	for _, e := range v.active {
-		claims := d.on(e)
-		trial, prices := v.trial[d.first[e]:][:len(claims)], b.prices[d.first[e]:][:len(claims)]
-		for c := range claims {
-			trial[c] = claims[c].share + step*v.gain[e]*claims[c].mean
-		}
-		project(trial)
-		coarse := b.coarse[d.first[e]:][:len(claims)]
-		cost := float32(b.price(b.net.Costs[e]))
-		for c, share := range trial {
-			prices[c] = label.Price(share * cost)
-			coarse[c] = label.Coarsen(prices[c], b.shift)
-		}
-	}
-}
-
-// keep makes the trial shares the domain's.
-func (b *Bounder) keep() {
-	d := b.domain
-	for _, e := range b.volume.active {
-		for slot := d.first[e]; slot < d.first[e+1]; slot++ {
-			d.claims[slot].share = b.volume.trial[slot]
-		}
-	}
-}
-
-// agreement is the slope of the bound along the step at the trial point.
-func (b *Bounder) agreement() float64 {
-	var sum float64
-	for k := range b.commodities {
-		for _, step := range b.commodities[k].latest.Steps {
-			if e := b.elements[step.Slot]; b.volume.isActive[e] {
-				sum += float64(b.volume.trial[step.Slot]-b.domain.claims[step.Slot].share) * float64(b.net.Costs[e])
-			}
-		}
-	}
-	return sum
-}
-
-// route finds each commodity's path under the trial prices, and returns the bound that they suggest.
-// The guides are a few steps old, which makes the searches many times quicker and now and then misses a path.
-func (b *Bounder) route() label.Price {
-	value := b.paid
-	found := &b.reduce.walk
-	for k := range b.commodities {
-		c := &b.commodities[k]
-		c.latest.Price = c.latest.PriceAt(b.prices)
-		if price := c.best.PriceAt(b.prices); price < c.latest.Price {
-			c.latest.Set(&c.best)
-			c.latest.Price = price
-		}
-		query := b.forward(k, b.prices, c.latest.Price)
-		query.Rough = true
-		b.walker.Fill(&query, &c.table, b.coarse, b.shift)
-		if b.walker.Guided(&query, found) {
-			if !b.domain.strict[k] || b.walker.Simplify(&query, found) != label.None {
-				c.latest.Set(found)
-				if c.recent == nil {
-					c.recent = make([]label.Walk, recentPaths)
-				}
-				c.recent[c.next%recentPaths].Set(found)
-				c.next++
-			}
-		}
-		if !b.domain.strict[k] {
-			c.looping *= 0.98
-			if _, loops := b.walker.Conflict(&c.latest); loops {
-				c.looping += 0.02
-			}
-		}
-		value = min(value+c.latest.Price, label.Blocked)
-	}
-	return value
-}
-
-// Relaxed returns the cost of the fractional design that carries the mean paths.
-func (b *Bounder) Relaxed() float64 {
-	cost := float64(b.paid) / float64(b.price(1))
-	for e := range network.ElementID(len(b.net.Costs)) {
-		if !b.domain.bought[e] {
-			cost += b.domain.Level(e) * float64(b.net.Costs[e])
-		}
-	}
-	return cost
-}
-
-// Stride is for experiments.
-func (b *Bounder) Stride() int { return int(b.volume.stride * 1000) }
-
 // Recent yields a commodity's cheapest path, and the last ones that the volume steps found since Load.
-// A reduction may have ruled them out since, and outdates their slots.
+// A reduction may have ruled those out since, and outdates their slots.
 func (b *Bounder) Recent(k network.CommodityID) iter.Seq[*label.Walk] {
 	c := &b.commodities[k]
 	return func(yield func(*label.Walk) bool) {
 		more := yield(&c.best)
-		for at := 0; more && at < min(c.next, recentPaths); at++ {
+		for at := 0; more && at < min(c.found, recentPaths); at++ {
 			more = yield(&c.recent[at])
 		}
 	}

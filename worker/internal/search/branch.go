@@ -1,68 +1,66 @@
 package search
 
 import (
-	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/subtree"
-	"relaynet/internal/tune"
 )
 
-var (
-	fractional = tune.F("frac", 0.12)
-	buyFirst   = tune.F("buyfirst", 0.5)
-)
+// fractional is how far from 0 and 1 a level must be to count. The volume algorithm's levels are noisy.
+const fractional = 0.12
 
-// branch splits an open node. The bounder must hold its exact bound and paths.
+// branch splits a bounded node, and returns the child to search next at the end.
+//
+// The search ends because every branch decides an element or takes an arc from a group, and there always is one:
+// the node's paths either conflict, or are a design. If that design does not prune the node, it costs more than
+// the bound, which includes all bought elements, so it uses one that is undecided.
 func (s *searcher) branch(n *node) []*node {
-	conflict, conflicting := s.conflict()
-	if !conflicting {
-		if s.offer(label.Design(s.net, s.bounder.Walk)); n.bound >= s.cutoff() {
-			return nil
-		}
+	enterBy, conflict := s.offerPaths()
+	if n.bound >= s.cutoff() {
+		return nil
 	}
-	e, found := s.fractionalElement(n)
-	if !found && conflicting {
-		avoid := conflict
+	p, found := s.bestProspect(n)
+	if !found && conflict {
+		avoid := enterBy
 		avoid.Kind = subtree.Avoid
-		return []*node{n.child(avoid, n.domain.Clone(), nil), n.child(conflict, n.domain, nil)}
+		return n.split(avoid, enterBy, nil)
 	}
 	if !found {
-		e = s.bounder.Underpaid()
+		p = s.prospect(n, s.bounder.Underpaid())
 	}
-	origin := s.prospect(n, e)
-	ban := n.child(subtree.Decision{Kind: subtree.Ban, Element: e}, n.domain.Clone(), &origin)
-	buy := n.child(subtree.Decision{Kind: subtree.Buy, Element: e}, n.domain, &origin)
-	if n.level(e) >= buyFirst {
-		return []*node{ban, buy}
+	ban, buy := subtree.Decision{Kind: subtree.Ban, Element: p.element}, subtree.Decision{Kind: subtree.Buy, Element: p.element}
+	if n.level(p.element) >= 0.5 {
+		return n.split(ban, buy, &p)
 	}
-	return []*node{buy, ban}
+	return n.split(buy, ban, &p)
 }
 
-// conflict finds a node that a group's paths enter by two arcs, and returns the decision to keep one of them.
-func (s *searcher) conflict() (subtree.Decision, bool) {
-	var walks []*label.Walk
-	for g, group := range s.net.Groups {
-		walks = walks[:0]
-		for _, k := range group {
-			walks = append(walks, s.bounder.Walk(k))
-		}
-		if a, found := s.walker.Conflict(walks...); found {
-			return subtree.Decision{Kind: subtree.EnterBy, Group: network.GroupID(g), Arc: a}, true
-		}
-	}
-	return subtree.Decision{}, false
-}
-
-// fractionalElement picks the clearly fractional element whose two branches promise most.
-func (s *searcher) fractionalElement(n *node) (best network.ElementID, found bool) {
+// bestProspect picks the clearly fractional element whose two branches promise most.
+func (s *searcher) bestProspect(n *node) (best prospect, found bool) {
 	var bestScore float64
 	for e := range network.ElementID(len(s.net.Costs)) {
-		if level := n.level(e); level > fractional && level < 1-fractional && n.domain.Undecided(e) {
-			if score := s.statistics.score(s.prospect(n, e), s.uses(subtree.PseudoCosts)); !found || score > bestScore {
-				best, bestScore, found = e, score, true
+		if !n.domain.Undecided(e) {
+			continue
+		}
+		if level := n.level(e); level > fractional && level < 1-fractional {
+			p := s.prospect(n, e)
+			if score := s.statistics.score(p, s.uses(subtree.PseudoCosts)); !found || score > bestScore {
+				best, bestScore, found = p, score, true
 			}
 		}
 	}
 	return best, found
 }
 
+// observe learns from the bound that a child has reached.
+func (s *searcher) observe(n *node) {
+	cutoff := s.cutoff()
+	if n.origin == nil || (n.bound >= cutoff && cutoff == network.Infinite) {
+		return
+	}
+	gain := s.bounder.Value() - n.origin.value
+	if n.bound >= cutoff {
+		// The true gain is unknown, but more than what it took.
+		gain = 1.2 * (float64(cutoff) - n.origin.value)
+	}
+	s.statistics.observe(n.origin, n.lastBranch(), max(gain, 0))
+}

@@ -2,62 +2,81 @@ package search
 
 import (
 	"context"
+	"math"
 
-	"relaynet/internal/heuristic"
+	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/subtree"
 	"relaynet/internal/tune"
 )
 
 var (
-	primalPart = tune.F("primal", 0.1)
-	rootPrimal = tune.F("rootprimal", 0.5)
-	polishNear = tune.F("polish", 0.03)
+	// The heuristics get these parts of the work that goes into bounds.
+	rootHeuristicsPart, heuristicsPart = 0.5, tune.F("primal", 0.1)
+	// polishWithin is by what part a design may be dearer than the incumbent and still be polished.
+	polishWithin = tune.F("polish", 0.1)
 )
 
-// primal is the search's use of the heuristics.
-type primal struct {
-	search *heuristic.Search
-}
-
-// findDesigns builds a design along the node's relaxation, as long as heuristics have had less than their part
-// of the work.
+// findDesigns builds a design along the node's relaxation, within the node's domain, and improves it.
 func (s *searcher) findDesigns(ctx context.Context, n *node) {
-	h, part := s.primal.search, primalPart
+	h, part := s.heuristics, heuristicsPart
 	if n.isRoot() {
-		part = rootPrimal
+		part = rootHeuristicsPart
 	}
-	if !s.uses(subtree.Heuristics) || len(s.net.Commodities) == 0 ||
-		s.cutoff() != network.Infinite && float64(h.Work()) > part*float64(s.work()-h.Work()) && n.levels == nil {
+	bounding := s.work() - h.Work()
+	// A solved LP is a guide too good to pass over.
+	due := s.cutoff() == network.Infinite || n.values != nil || float64(h.Work()) <= part*float64(bounding)
+	if !due || !s.uses(subtree.Heuristics) || len(s.net.Commodities) == 0 {
 		return
 	}
 	h.Restrict(n.domain.Usable)
 	if !h.Construct(ctx, n.level) {
 		return
 	}
-	h.Descend(ctx)
 	s.offer(h.Design())
-	if float64(h.Cost()) < (1+polishNear)*float64(s.cutoff()) && s.bounder.Work() > 1e6 {
-		h.Polish(ctx, (s.work()-h.Work())/4)
-		s.offer(h.Design())
+	h.Descend(ctx)
+	if h.Cost() > n.bound && float64(h.Cost()) < (1+polishWithin)*float64(s.cutoff()) {
+		h.Polish(ctx, bounding/4)
 	}
+	s.offer(h.Design())
 }
 
-// improve spends a whole slice on the incumbent.
-func (s *searcher) improve(ctx context.Context) {
-	h := s.primal.search
+// improve spends a whole slice on designs.
+func (s *searcher) improve(ctx context.Context, work int64) {
+	h := s.heuristics
 	if len(s.net.Commodities) == 0 {
 		return
 	}
+	// A small instance has few designs to try.
+	size := float64(len(s.net.Arcs) * len(s.net.Commodities))
+	end := h.Work() + int64(min(float64(work), 100*size*math.Sqrt(size)))
 	h.Restrict(func(network.ElementID) bool { return true })
 	if best := s.link.Incumbent(); best != nil {
 		h.Load(best)
-	} else if h.Construct(ctx, func(network.ElementID) float64 { return 0 }) {
+	} else {
+		if !h.Construct(ctx, func(network.ElementID) float64 { return 0 }) {
+			return
+		}
 		s.offer(h.Design())
 		h.Descend(ctx)
 		s.offer(h.Design())
-	} else {
-		return
 	}
-	h.Anneal(ctx, s.workEnd-s.work(), s.cutoff(), s.offer)
+	h.Anneal(ctx, end-h.Work(), s.cutoff(), s.offer)
+}
+
+// offerPaths offers the bounder's paths as a design. If they are none, because a group's paths enter a node by
+// two arcs, it returns the decision to keep one of those instead.
+func (s *searcher) offerPaths() (enterBy subtree.Decision, conflict bool) {
+	var walks []*label.Walk
+	for g, group := range s.net.Groups {
+		walks = walks[:0]
+		for _, k := range group {
+			walks = append(walks, s.bounder.Walk(k))
+		}
+		if a, found := s.walker.Conflict(walks...); found {
+			return subtree.Decision{Kind: subtree.EnterBy, Group: network.GroupID(g), Arc: a}, true
+		}
+	}
+	s.offer(label.Design(s.net, s.bounder.Walk))
+	return subtree.Decision{}, false
 }

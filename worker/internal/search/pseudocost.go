@@ -5,19 +5,10 @@ import (
 
 	"relaynet/internal/network"
 	"relaynet/internal/subtree"
-	"relaynet/internal/tune"
 )
 
-var (
-	prior     = tune.F("prior", 2)
-	costPow   = tune.F("costpow", 0.7)
-	levelPow  = tune.F("levelpow", 0.7)
-	restPow   = tune.F("restpow", 1.6)
-	sharePow  = tune.F("sharepow", 0.4)
-	arcWeight = tune.F("arcw", 0.5)
-	pruneGain = tune.F("prunegain", 1.2)
-	classPrior = tune.F("classprior", 10)
-)
+// An element's own observations outweigh those of its kind from elementPrior on, and a kind's those of all from kindPrior.
+const elementPrior, kindPrior = 5, 10
 
 // prospect is a branch on an element, before it is taken.
 type prospect struct {
@@ -31,12 +22,12 @@ type prospect struct {
 // that commodity's share has been paying for it already.
 func (s *searcher) prospect(n *node, e network.ElementID) prospect {
 	level := min(max(n.level(e), fractional), 1-fractional)
-	sharing := math.Pow(max(n.domain.Flow(e)/level, 1), sharePow)
+	sharing := math.Pow(max(n.domain.Flow(e)/level, 1), 0.4)
 	return prospect{
 		element: e,
 		value:   s.bounder.Value(),
-		ban:     sharing * math.Pow(level, levelPow),
-		buy:     sharing * math.Sqrt(level) * math.Pow(1-level, restPow) * math.Pow(float64(s.net.Costs[e]), costPow),
+		ban:     sharing * math.Pow(level, 0.7),
+		buy:     sharing * math.Sqrt(level) * math.Pow(1-level, 1.6) * math.Pow(float64(s.net.Costs[e]), 0.7),
 	}
 }
 
@@ -86,12 +77,8 @@ func (t *statistics) report() []subtree.PseudoCost {
 }
 
 // observe records the bound that one branch of a prospect has reached.
-func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, value float64, pruned bool) {
+func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, gain float64) {
 	var seen subtree.PseudoCost
-	gain := max(value-from.value, 0)
-	if pruned {
-		gain *= pruneGain
-	}
 	if kind == subtree.Buy {
 		seen.Buy = subtree.Gain{Sum: gain / from.buy, Count: 1}
 	} else {
@@ -102,13 +89,13 @@ func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, value fl
 	t.kind(from.element).Add(seen)
 }
 
-// score is the product of a prospect's two gains. Relays come first at equal promise: a banned arc tends to
-// have a near twin.
+// score is the product of a prospect's two gains. It leans toward relays in a dense network, where a banned arc
+// has a near twin, and toward arcs in a sparse one, where a banned relay has one further along the same line.
 func (t *statistics) score(p prospect, learnt bool) float64 {
 	score := p.ban * p.buy
 	if !t.net.IsRelay(p.element) {
 		degree := float64(len(t.net.Arcs)) / float64(t.net.NodeCount())
-		score *= arcWeight + 20/(degree*degree)
+		score *= 0.5 + 20/(degree*degree)
 	}
 	if !learnt {
 		return score
@@ -124,6 +111,6 @@ func relative(own, kind, all subtree.Gain) float64 {
 		return 1
 	}
 	mean := all.Sum / float64(all.Count)
-	usual := (kind.Sum + classPrior*mean) / (float64(kind.Count) + classPrior)
-	return (own.Sum + prior*usual) / (float64(own.Count) + prior) / mean
+	usual := (kind.Sum + kindPrior*mean) / (float64(kind.Count) + kindPrior)
+	return (own.Sum + elementPrior*usual) / (float64(own.Count) + elementPrior) / mean
 }

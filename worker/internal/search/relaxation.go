@@ -10,19 +10,11 @@ import (
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
 	"relaynet/internal/sharing"
-	"relaynet/internal/subtree"
-	"relaynet/internal/tune"
 	"relaynet/layered"
 )
 
-var (
-	lpPart   = tune.F("lppart", 0.02)
-	lpReward = tune.F("lpreward", 2)
-	lpNode   = tune.F("lpnode", 20)
-	lpGap    = tune.F("lpgap", 0.03)
-	lpSize = int(tune.F("lpsize", 150))
-	maxFlows = int(tune.F("maxflows", 16))
-)
+// maxFlows is the most commodities that get a flow in the LP.
+const maxFlows = 16
 
 // relaxation is the restricted L-CUT LP. A few commodities have a flow, on the layered arcs that have been priced
 // in; the others are present only through cuts.
@@ -30,11 +22,10 @@ type relaxation struct {
 	solver lp.Solver
 	model  *layered.Formulation
 	// flows lists the commodities that have one, in the order of the model's groups.
-	flows []network.CommodityID
-	// maxFlows is the most commodities that get a flow.
+	flows    []network.CommodityID
 	maxFlows int
-	// cutsOnly is set where cuts alone describe the same LP as the flows would, and there are too many of those:
-	// when only arcs matter, or only relays. The LP then takes the place of the volume algorithm.
+	// cutsOnly is set where cuts alone describe the same LP as the flows would, because only arcs matter or only
+	// relays, and do it faster: for many commodities, or a Steiner tree. The LP then takes the place of the volume algorithm.
 	cutsOnly bool
 	// ceiling is the cutoff that the model was made for.
 	ceiling network.Cost
@@ -46,50 +37,23 @@ type relaxation struct {
 
 func newRelaxation(net *network.Network, solver lp.Solver, maxFlows int) relaxation {
 	arcsAreFree := !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 })
+	many := len(net.Commodities) > maxFlows
 	return relaxation{
 		solver: solver, maxFlows: maxFlows,
-		cutsOnly: len(net.Commodities) > maxFlows && (net.Limit == 0 || arcsAreFree),
+		cutsOnly: (net.Limit == 0 && (many || net.HasOneSource())) || (arcsAreFree && many),
 	}
 }
 
-// solveLP prices and separates until the node's LP is solved or the work is spent. It reports whether the node
-// stays open, and whether the LP was solved. The bounder must hold the node, evaluated, and does so again after.
-func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (open, solved bool, err error) {
-	r, end := &s.relaxation, s.work()+work
-	s.formulate(n)
-	certified := false
-	for !solved && s.work() < end && ctx.Err() == nil {
-		_, rows, coefficients := r.model.Model.Size()
-		perIteration := int64(3000 + 8*rows + coefficients)
-		result, err := r.model.Solve(ctx, int((end-s.work())/perIteration)+1)
-		if err != nil {
-			return false, false, err
-		}
-		s.outcome.LPSolves++
-		r.work += 100_000 + 100*int64(coefficients) + perIteration*int64(result.Iterations)
-		if result.Status != lp.Optimal {
-			break
-		}
+// solve runs the simplex method for at most the given work, and reads the solution.
+func (r *relaxation) solve(ctx context.Context, work int64) (lp.Result, error) {
+	_, rows, coefficients := r.model.Model.Size()
+	perIteration := int64(3000 + 8*rows + coefficients)
+	result, err := r.model.Solve(ctx, int(work/perIteration)+1)
+	r.work += 150_000 + 100*int64(coefficients) + perIteration*int64(result.Iterations)
+	if err == nil && result.Status == lp.Optimal {
 		r.values = r.model.Values(r.values)
-		if verbose > 2 {
-			println("      lp", int(result.Objective*100), int(s.bounder.Value()*100), rows, coefficients, result.Iterations, s.work()/1e6)
-		}
-		// Without flows there is nothing to price, and the bound can wait until the cuts are in.
-		if r.cutsOnly && result.Objective <= float64(s.cutoff()-1) && s.separate(false) {
-			continue
-		}
-		if certified = true; !s.raise(n, s.bounder.Certify(r.duals(len(s.net.Commodities)), s.cutoff())) {
-			return false, true, nil
-		}
-		pricedOut := s.bounder.Value() > result.Objective*(1-1e-6) || !r.price(s.bounder.Walk)
-		if pricedOut || result.Objective <= float64(s.cutoff()-1) {
-			solved = !s.separate(true) && pricedOut
-		}
 	}
-	if certified && solved && s.uses(subtree.Reductions) {
-		s.bounder.Reduce(s.cutoff())
-	}
-	return s.evaluate(n), solved, nil
+	return result, err
 }
 
 // formulate sets the LP up for a node. Flows start anew from the node's recent paths; an LP of cuts alone carries

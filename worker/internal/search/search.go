@@ -18,35 +18,43 @@ import (
 const workPerEffort = 1_000_000
 
 type searcher struct {
-	net      *network.Network
-	settings subtree.Settings
-	source   *rand.PCG
-	bounder  *sharing.Bounder
+	net        *network.Network
+	settings   subtree.Settings
+	source     *rand.PCG
+	walker     *label.Walker
+	bounder    *sharing.Bounder
+	heuristics *heuristic.Search
 	relaxation relaxation
 	separation separation
-	primal   primal
 	statistics statistics
-	walker *label.Walker
 
 	// The rest belongs to the current task.
 	link    subtree.Link
 	outcome subtree.Outcome
-	stack   []*node
-	// workEnd is the value of work at which the slice is over.
-	workEnd int64
+	// top is the task's own node.
+	top *node
 }
 
 // New returns the tuned search for a network.
 func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
-	s := &searcher{net: net, settings: settings, source: rand.NewPCG(0, 0), bounder: sharing.NewBounder(net)}
+	return newSearcher(net, settings, maxFlows)
+}
+
+func newSearcher(net *network.Network, settings subtree.Settings, maxFlows int) (*searcher, error) {
 	solver, err := highs.NewSolver()
 	if err != nil {
 		return nil, err
 	}
-	s.relaxation, s.separation = newRelaxation(net, solver, maxFlows), newSeparation(net)
-	s.primal.search = heuristic.New(net, rand.New(s.source))
-	s.statistics, s.walker = newStatistics(net), label.NewWalker(net)
-	return s, nil
+	source := rand.NewPCG(0, 0)
+	return &searcher{
+		net: net, settings: settings, source: source,
+		walker:     label.NewWalker(net),
+		bounder:    sharing.NewBounder(net),
+		heuristics: heuristic.New(net, rand.New(source)),
+		relaxation: newRelaxation(net, solver, maxFlows),
+		separation: newSeparation(net),
+		statistics: newStatistics(net),
+	}, nil
 }
 
 func (s *searcher) Close() { s.relaxation.solver.Close() }
@@ -56,47 +64,77 @@ func (s *searcher) Work() int64 { return s.work() }
 
 func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
 
-func (s *searcher) work() int64 { return s.bounder.Work() + s.primal.search.Work() + s.relaxation.work }
+// work counts the operations so far. All budgets are in this unit, never in time, so that runs repeat.
+func (s *searcher) work() int64 { return s.bounder.Work() + s.heuristics.Work() + s.relaxation.work }
 
 // Search explores the task's subtree depth first.
 func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.Link) (subtree.Outcome, error) {
-	s.link, s.outcome, s.stack = link, subtree.Outcome{}, s.stack[:0]
-	s.workEnd = s.work() + task.Effort*workPerEffort
-	s.source.Seed(s.settings.Seed, task.Round^uint64(s.work()))
-	if task.Node == nil {
-		s.improve(ctx)
-		return s.outcome, nil
-	}
+	s.link, s.outcome = link, subtree.Outcome{}
+	s.source.Seed(s.settings.Seed, task.Round<<48^uint64(s.work()))
 	s.statistics.learn(task.Branching)
 	s.separation.learn(task.Cuts)
-	top, err := s.open(task.Node)
+	if task.Node == nil {
+		s.improve(ctx, task.Effort*workPerEffort)
+		return s.outcome, nil
+	}
+	open, err := s.explore(ctx, task)
 	if err != nil {
 		return subtree.Outcome{}, err
 	}
-	for s.stack = append(s.stack, top); len(s.stack) > 0; {
-		n := s.stack[len(s.stack)-1]
-		s.stack = s.stack[:len(s.stack)-1]
+	for _, n := range open {
+		if n.bound < s.cutoff() {
+			s.outcome.Open = append(s.outcome.Open, n.export())
+		}
+	}
+	s.outcome.Cuts, s.outcome.Branching = slices.Collect(s.separation.news.All()), s.statistics.report()
+	return s.outcome, nil
+}
+
+// explore is the node loop. It returns the nodes that are open when the slice ends.
+func (s *searcher) explore(ctx context.Context, task subtree.Task) ([]*node, error) {
+	var err error
+	if s.top, err = s.open(task.Node); err != nil {
+		return nil, err
+	}
+	defer func() { s.top = nil }()
+	stack, end := []*node{s.top}, s.work()+task.Effort*workPerEffort
+	for len(stack) > 0 {
+		n := stack[len(stack)-1]
+		stack = slices.Delete(stack, len(stack)-1, len(stack))
 		if n.bound >= s.cutoff() {
 			continue
 		}
 		children, err := s.process(ctx, n)
 		if err != nil {
-			return subtree.Outcome{}, err
+			return nil, err
 		}
-		s.stack = append(s.stack, children...)
-		if ctx.Err() != nil || s.work() >= s.workEnd || s.outcome.Nodes == task.NodeLimit && task.NodeLimit > 0 ||
-			len(s.stack) > 1 && link.Hungry() {
+		stack = append(stack, children...)
+		spent := s.work() >= end || (task.NodeLimit > 0 && s.outcome.Nodes >= task.NodeLimit)
+		if spent || ctx.Err() != nil || (len(stack) > 1 && s.link.Hungry()) {
 			break
 		}
 	}
-	for _, n := range s.stack {
-		if n.bound < s.cutoff() {
-			s.outcome.Open = append(s.outcome.Open, n.export())
-		}
+	return stack, nil
+}
+
+// process bounds a node and returns what replaces it: nothing, its children, or itself if it is not done yet.
+func (s *searcher) process(ctx context.Context, n *node) ([]*node, error) {
+	state, err := s.bound(ctx, n)
+	if err != nil {
+		return nil, err
 	}
-	s.outcome.Cuts = slices.Collect(s.separation.news.All())
-	s.outcome.Branching = s.statistics.report()
-	return s.outcome, nil
+	if state == unfinished {
+		return []*node{n}, nil
+	}
+	s.outcome.Nodes++
+	s.observe(n)
+	if state == bounded {
+		s.findDesigns(ctx, n)
+	}
+	if n.bound >= s.cutoff() {
+		return nil, nil
+	}
+	return s.branch(n), nil
 }
 
 // cutoff returns the cost that a design has to beat, and notes the design that pruning now relies on.

@@ -6,17 +6,14 @@ import (
 	"relaynet/cuts"
 	"relaynet/internal/network"
 	"relaynet/internal/subtree"
-	"relaynet/internal/tune"
-)
-
-var (
-	nearlyTight  = tune.F("tight", 1.3)
-	cutsPerRound = int(tune.F("cutsper", 200))
-	halvesPer    = int(tune.F("halves", 5))
 )
 
 const (
-	poolSize = 2000
+	// A round adds at most so many covers, or so many {0, ½}-cuts.
+	coversPerRound, halvesPerRound = 200, 5
+	// A cover up to this value is tight enough to go into a {0, ½}-cut.
+	nearlyTight = 1.3
+	poolSize    = 2000
 	// idleSolves is for how many solves in a row a cut may be slack before it leaves the LP.
 	idleSolves = 5
 	// minViolation is by how much a pooled cut must be violated to return to the LP.
@@ -45,23 +42,22 @@ func (p *separation) learn(job []subtree.Cut) {
 	p.foreign = slices.Delete(p.foreign, 0, max(len(p.foreign)-poolSize, 0))
 }
 
-// separate adds cuts that the LP's solution violates, and reports whether there were any. It tries the pools
-// first, then connectivity cuts and relay rings, and last, if asked, {0, ½}-cuts made from those.
-func (s *searcher) separate(thorough bool) bool {
-	if !s.uses(subtree.Cuts) {
-		return false
-	}
+// separate adds cuts that the LP's solution violates, and reports whether there were any.
+func (s *searcher) separate() bool {
+	return s.uses(subtree.Cuts) && ((!s.relaxation.cutsOnly && s.separateCovers()) || s.separateHalves())
+}
+
+// separateCovers tries the pools, then connectivity cuts and relay rings. A flow implies those of its commodity.
+func (s *searcher) separateCovers() bool {
+	r := &s.relaxation
+	return s.uses(subtree.Cuts) && (s.recall() ||
+		(len(r.flows) < len(s.net.Commodities) && s.addCuts(s.covers(r.values), coversPerRound)))
+}
+
+// separateHalves looks for {0, ½}-cuts among the covers that are nearly tight, which the separators find as
+// violated by a shrunk solution.
+func (s *searcher) separateHalves() bool {
 	r, p := &s.relaxation, &s.separation
-	if s.recall() {
-		return true
-	}
-	// A flow implies all connectivity cuts and rings of its commodity.
-	if len(r.flows) < len(s.net.Commodities) && s.addCuts(s.covers(r.values), cutsPerRound) {
-		return true
-	}
-	if !thorough || halvesPer == 0 {
-		return false
-	}
 	shrunk := make([]float64, len(r.values))
 	for e, value := range r.values {
 		if shrunk[e] = value / nearlyTight; value > 1-minViolation {
@@ -75,7 +71,7 @@ func (s *searcher) separate(thorough bool) bool {
 		}
 	}
 	r.work += 3000 * int64(len(covers))
-	return s.addCuts(cuts.ZeroHalf(covers, r.values), halvesPer)
+	return s.addCuts(cuts.ZeroHalf(covers, r.values), halvesPerRound)
 }
 
 // covers separates the cuts that say that at least one of their elements is bought.
@@ -102,8 +98,8 @@ func (s *searcher) recall() (added bool) {
 		if !violated(cut) {
 			return false
 		}
-		// A cut of this worker's own that came back is in the LP by now.
-		if s.addCut(cut) {
+		// The job's cuts include those that came from here.
+		if isForeign := p.own.Add(cut); isForeign && s.addCut(cut) {
 			added = true
 			s.outcome.CutsImported++
 		}

@@ -1,0 +1,85 @@
+package search
+
+import (
+	"context"
+
+	"relaynet/internal/lp"
+	"relaynet/internal/network"
+	"relaynet/internal/subtree"
+)
+
+const (
+	// cutsOnlyWork is what a node's LP may take where it stands in for the volume algorithm.
+	cutsOnlyWork = 5000 * workPerEffort
+	// Otherwise the LP is for finishing: for nodes within lpGap of the cutoff and with at most lpClaims elements
+	// left per commodity. It may take lpEffort times the node's work so far.
+	lpGap, lpClaims, lpEffort = 0.03, 150, 20
+	// Its share of all work is lpPart, and a node that it prunes earns it lpReward times that node's work.
+	lpPart, lpReward = 0.03, 2
+)
+
+// tryLP solves the LP of a node on which so much work has been spent, if that is likely to pay.
+func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, error) {
+	r, cutoff := &s.relaxation, s.cutoff()
+	if !s.uses(subtree.LP) || r.cutsOnly {
+		return bounded, nil
+	}
+	if !s.uses(subtree.CostSharing) {
+		return s.solveLP(ctx, n, cutsOnlyWork)
+	}
+	// Without a design there is no gap to judge by, and the LP may find one.
+	promising := cutoff == network.Infinite ||
+		(float64(cutoff-1-n.bound) <= lpGap*float64(n.bound) && float64(r.work-r.earned+workPerEffort) <= lpPart*float64(s.bounder.Work()))
+	if !promising || n.domain.Size() > lpClaims*len(s.net.Commodities) {
+		return bounded, nil
+	}
+	state, err := s.solveLP(ctx, n, lpEffort*max(spent, workPerEffort))
+	if state == pruned {
+		r.earned += lpReward * spent
+	}
+	return state, err
+}
+
+// solveLP prices and separates until the node's LP is solved, which sets n.values, or the work is spent.
+// The bounder must hold the node's exact bound.
+//
+// The restricted LP's value is no bound, and HiGHS works in floating point. Only what Certify makes of the duals,
+// on the node's whole domain, counts.
+func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, error) {
+	r, end := &s.relaxation, s.work()+work
+	s.formulate(n)
+	for n.values == nil && s.work() < end && ctx.Err() == nil {
+		result, err := r.solve(ctx, end-s.work())
+		if err != nil {
+			return unfinished, err
+		}
+		if s.outcome.LPSolves++; result.Status != lp.Optimal {
+			break
+		}
+		// Cuts come after the columns when those could still bring the value below the cutoff.
+		belowCutoff := result.Objective <= float64(s.cutoff()-1)
+		if r.cutsOnly && belowCutoff && s.separateCovers() {
+			continue // without flows there is nothing to price, and the bound can wait
+		}
+		if !s.raise(n, s.bounder.Certify(r.duals(len(s.net.Commodities)), s.cutoff())) {
+			return pruned, nil
+		}
+		s.offerPaths()
+		pricedOut := s.bounder.Value() > result.Objective*(1-1e-9) || !r.price(s.bounder.Walk)
+		if (pricedOut || belowCutoff) && !s.separate() && pricedOut {
+			n.values = r.values
+		}
+	}
+	if n.values != nil && s.uses(subtree.Reductions) {
+		s.bounder.Reduce(s.cutoff())
+		n.cold = false
+	}
+	switch {
+	case !s.evaluate(n):
+		return pruned, nil
+	case ctx.Err() != nil:
+		n.values = nil
+		return unfinished, nil
+	}
+	return bounded, nil
+}
