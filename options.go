@@ -43,8 +43,8 @@ type Options struct {
 	// RootOnly stops at the model's plain LP bound, which the result has in Stats.RootBound.
 	// It excludes Checkpoint.
 	RootOnly bool
-	// Without switches parts of the tuned path off, which keeps it exact: "heuristics", "cost-sharing",
-	// "reductions", "lp", "cuts" or "pseudo-costs".
+	// Without switches parts of the tuned path off, which keeps it exact. It takes names such as "heuristics"
+	// and "cuts"; "relaynet solve --help" lists them all.
 	Without []string
 
 	// Slice is about how long a worker searches before it hands its open nodes back. It defaults to 1.5 s.

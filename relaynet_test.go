@@ -113,7 +113,7 @@ func TestBadOptionsAreInputErrors(t *testing.T) {
 		"node limit":                       {NodeLimit: -1},
 		"fraction":                         {Gap: math.NaN()},
 		"lease":                            {Lease: time.Millisecond},
-		"pseudo-costs":                     {Without: []string{"luck"}},
+		"heuristics":                       {Without: []string{"luck"}},
 		"takes no checkpoint":              {RootOnly: true, Checkpoint: "job.db"},
 		"under tree routing":               {Routing: shared.RoutingTree, Start: solve(t, crossing, relaynet.Options{})},
 	} {

@@ -51,7 +51,7 @@ func (r *run) openDesks(ctx context.Context, helpers *sync.WaitGroup) (closeDesk
 }
 
 func (r *run) logDropped(ctx context.Context, subject string, err error) {
-	if err != nil && ctx.Err() == nil && !errors.Is(err, errOver) {
+	if err != nil && ctx.Err() == nil && !errors.Is(err, errOver) && r.courier.Conn.IsConnected() {
 		r.Logger.Warn("message dropped", "subject", subject, "error", err)
 	}
 }

@@ -18,6 +18,7 @@ var faultSeeds = flag.Int("fault-seeds", 3, "how many seeds TestFaults runs")
 // storm is one job under a series of faults.
 type storm struct {
 	t          *testing.T
+	job        job
 	rng        *rand.Rand
 	relaynet   program
 	server     *server
@@ -31,16 +32,20 @@ type storm struct {
 
 func TestFaults(t *testing.T) {
 	t.Parallel()
+	job := wideJob(t)
 	for seed := range uint64(*faultSeeds) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			t.Parallel()
-			runStorm(t, seed)
+			runStorm(t, job, seed)
 		})
 	}
 }
 
-func runStorm(t *testing.T, seed uint64) {
-	s := &storm{t: t, rng: rand.New(rand.NewPCG(seed, 0)), relaynet: relaynetProgram(t), checkpoint: filepath.Join(t.TempDir(), "job.db")}
+func runStorm(t *testing.T, job job, seed uint64) {
+	s := &storm{
+		t: t, job: job, rng: rand.New(rand.NewPCG(seed, 0)),
+		relaynet: relaynetProgram(t), checkpoint: filepath.Join(t.TempDir(), "job.db"),
+	}
 	s.server, s.proxy = proxiedServer(t)
 	s.proxy.locked(func() { s.proxy.noise = rand.New(rand.NewPCG(seed, 1)) })
 	s.addWorker()
@@ -53,7 +58,7 @@ func runStorm(t *testing.T, seed uint64) {
 	}
 	s.rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 	for _, fault := range faults {
-		s.proxy.advance(1+s.rng.IntN(18), s.coordinator())
+		s.proxy.advance(1+s.rng.IntN(20), s.coordinator())
 		if !s.coordinator().running() {
 			t.Fatal("the job ended before all faults had struck")
 		}
@@ -65,9 +70,9 @@ func runStorm(t *testing.T, seed uint64) {
 	}
 	s.proxy.allowAll()
 
-	result := branchingJob.solvedBy(s.coordinator())
+	result := s.job.solvedBy(s.coordinator())
 	if result.Stats.Nodes < 200 {
-		t.Errorf("the job took only %d nodes; branchingJob needs a harder instance", result.Stats.Nodes)
+		t.Errorf("the job took only %d nodes", result.Stats.Nodes)
 	}
 	s.checkBounds(result)
 	expectNothingLeft(t, connect(t, s.server.url()))
@@ -85,7 +90,7 @@ func (s *storm) checkBounds(result *shared.Result) {
 		history = append(history, sample.Bound)
 	}
 	for _, bounds := range [][]shared.Decimal{reported, history} {
-		if len(bounds) < 3 || !slices.IsSortedFunc(append(bounds, branchingJob.optimum(s.t)), shared.Decimal.Cmp) {
+		if len(bounds) < 3 || !slices.IsSortedFunc(append(bounds, s.job.optimum(s.t)), shared.Decimal.Cmp) {
 			s.t.Errorf("the bounds %v are too few, fall, or pass the optimum", bounds)
 		}
 	}
@@ -94,7 +99,7 @@ func (s *storm) checkBounds(result *shared.Result) {
 func (s *storm) coordinator() *process { return s.starts[len(s.starts)-1] }
 
 func (s *storm) startCoordinator() {
-	s.starts = append(s.starts, s.relaynet.coordinator(branchingJob, "--nats", s.server.url(), "--checkpoint", s.checkpoint, "--lease=800ms"))
+	s.starts = append(s.starts, s.relaynet.coordinator(s.job, "--nats", s.server.url(), "--checkpoint", s.checkpoint, "--lease=800ms"))
 }
 
 func (s *storm) addWorker() { s.workers = append(s.workers, s.relaynet.worker(s.proxy.url())) }

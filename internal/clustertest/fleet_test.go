@@ -99,7 +99,7 @@ func TestLostWorkersTaskMoves(t *testing.T) {
 
 func TestThreeServersSurviveTheLossOfOne(t *testing.T) {
 	t.Parallel()
-	relaynet := relaynetProgram(t)
+	relaynet, job := relaynetProgram(t), wideJob(t)
 	routes := []string{freeAddress(), freeAddress(), freeAddress()}
 	var servers []*server
 	var urls []string
@@ -110,14 +110,15 @@ func TestThreeServersSurviveTheLossOfOne(t *testing.T) {
 	}
 	conn, url := connect(t, strings.Join(urls, ",")), strings.Join(urls, ",")
 	streams(t, conn) // waits for a leader
-	coordinator := relaynet.coordinator(branchingJob, "--nats", url, "--lease=2s", "--log-level=debug")
-	worker := relaynet.worker(url, "--threads=2")
-	coordinator.await("task done")
-	worker.signal(syscall.SIGSTOP) // so that the job cannot end first
-
+	coordinator := relaynet.coordinator(job, "--nats", url, "--lease=2s")
+	// The first worker's proxy lets only part of the job through.
+	proxy := newProxy(t, servers[0])
+	first := relaynet.worker(proxy.url())
+	proxy.advance(20, coordinator)
 	servers[queueHost(t, conn)].kill()
-	worker.signal(syscall.SIGCONT)
-	branchingJob.solvedBy(coordinator)
+	first.kill()
+	relaynet.worker(url, "--threads=2")
+	job.solvedBy(coordinator)
 	coordinator.await("the work queue is lost")
 	expectNothingLeft(t, conn)
 }

@@ -78,7 +78,7 @@ func launch(t *testing.T, env []string, program string, args ...string) *process
 	t.Cleanup(func() {
 		if p.kill(); t.Failed() {
 			log := p.stderr.String()
-			t.Logf("%s\n%s", p.cmd, log[max(0, len(log)-3000):])
+			t.Logf("%s\n%s", p.cmd, log[max(0, len(log)-1500):])
 		}
 	})
 	return p
@@ -109,6 +109,11 @@ func (r program) coordinator(job job, args ...string) *process {
 	r.t.Helper()
 	common := []string{"coordinator", fixture.Path(r.t, job.instance), "--json", "--log-format=json"}
 	return r.start(slices.Concat(common, job.flags, args)...)
+}
+
+func (r program) solve(job job, args ...string) *process {
+	r.t.Helper()
+	return r.start(slices.Concat([]string{"solve", fixture.Path(r.t, job.instance), "--json"}, job.flags, args)...)
 }
 
 // signal ignores a process that has exited: the test finds that out from its exit code.
@@ -180,35 +185,4 @@ func (p *process) await(message string) event {
 		p.t.Fatalf("%s exited without logging %q", p.cmd, message)
 	}
 	return events[0]
-}
-
-// job is an instance from testdata/synthetic with the flags to solve it by.
-type job struct {
-	instance string
-	flags    []string
-}
-
-var (
-	quickJob = job{instance: "synthetic/konak2-040N-05K-30L.json"}
-	// branchingJob has hundreds of cheap nodes, about one a slice.
-	branchingJob = job{"synthetic/konak1-050N-10K-35L.json", []string{"--without=lp,heuristics,pseudo-costs", "--slice=1ms"}}
-	// endlessJob has one slice, which outlasts any test but is cheap to begin and to break off.
-	endlessJob = job{"synthetic/konak1-080N-10K-30L.json", []string{"--without=lp,heuristics,reductions,pseudo-costs", "--slice=1h"}}
-)
-
-func (j job) optimum(t *testing.T) shared.Decimal {
-	references := fixture.Optima(t, "synthetic")
-	return *references[slices.IndexFunc(references, func(r fixture.Reference) bool { return r.Name == j.instance })].Optimum
-}
-
-// solvedBy waits for the process, and checks that it has proven the reference optimum.
-func (j job) solvedBy(p *process) *shared.Result {
-	p.t.Helper()
-	p.expect(0)
-	result := p.result()
-	must(p.t, relaynet.Verify(fixture.Instance(p.t, j.instance), result))
-	if want := j.optimum(p.t); result.Status != shared.StatusOptimal || *result.Objective != want {
-		p.t.Fatalf("%s ended %s at %s, want optimal at %s", j.instance, result.Status, result.Objective, want)
-	}
-	return result
 }

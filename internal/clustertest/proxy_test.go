@@ -119,7 +119,7 @@ func (p *proxy) delays(subject string, payload []byte) []time.Duration {
 	if !strings.HasSuffix(subject, "."+string(protocol.ReportDesk)) {
 		return []time.Duration{0}
 	}
-	// The tests' servers take 64 MB, so no report is a parcel.
+	// The tests see to it that no report is a parcel.
 	report, err := protocol.Read[protocol.Report](context.Background(), protocol.Route{}, payload)
 	if err != nil {
 		panic(err)

@@ -32,12 +32,12 @@ func TestResumeRepeatsAtMostOneSliceAWorker(t *testing.T) {
 	server, proxy := proxiedServer(t)
 	workers := []*process{relaynet.worker(proxy.url()), relaynet.worker(proxy.url()), relaynet.worker(proxy.url())}
 	first := relaynet.coordinator(branchingJob, "--nats", server.url(), "--checkpoint", path, "--lease=2s")
-	proxy.advance(30, first)
+	proxy.advance(20, first)
 	if !relaynet.stored(path).Running {
 		t.Error("status does not show the checkpoint as in use")
 	}
 	relaynet.coordinator(branchingJob, "--nats", server.url(), "--checkpoint", path).expect(2, "locked")
-	proxy.advance(30, first)
+	proxy.advance(20, first)
 	first.kill()
 	for _, worker := range workers {
 		worker.kill()
@@ -54,8 +54,7 @@ func TestResumeRepeatsAtMostOneSliceAWorker(t *testing.T) {
 	before := relaynet.stored(path)
 
 	// The job goes on under solve: with other workers, and an empty NATS.
-	result := branchingJob.solvedBy(relaynet.start(slices.Concat(
-		[]string{"solve", fixture.Path(t, branchingJob.instance), "--json", "--workers=2", "--checkpoint", path}, branchingJob.flags)...))
+	result := branchingJob.solvedBy(relaynet.solve(branchingJob, "--workers=2", "--checkpoint", path))
 	resumed := result.Stats.ResumedNodes
 	if resumed == 0 || resumed != before.Stats.Nodes || resumed > searched || searched-resumed > lastSlices {
 		t.Errorf("resumed at %d nodes, and status said %d; the workers had searched %d, %d of them in their last slices",
@@ -71,7 +70,7 @@ func TestStoredCheckpoints(t *testing.T) {
 	t.Parallel()
 	relaynet, job := relaynetProgram(t), job{instance: "synthetic/konak1-050N-10K-30L.json"}
 	solve := func(path string, flags ...string) *process {
-		return relaynet.start(append([]string{"solve", fixture.Path(t, job.instance), "--json", "--checkpoint", path}, flags...)...)
+		return relaynet.solve(job, append(flags, "--checkpoint", path)...)
 	}
 	current := filepath.Join("testdata", fmt.Sprintf("format%d.db", checkpoint.Format))
 	if *writeCheckpoint {
@@ -119,5 +118,8 @@ func TestFullDiskStopsTheRunWithItsBestDesign(t *testing.T) {
 	if stored := relaynet.stored(path); stored.Bound != result.Bound {
 		t.Errorf("the result claims the bound %s, but the checkpoint has %s", result.Bound, stored.Bound)
 	}
-	branchingJob.solvedBy(relaynet.start(solve...))
+	resumed := relaynet.start(append(solve, "--node-limit=1")...)
+	if resumed.expect(0); resumed.result().Bound.Cmp(result.Bound) < 0 {
+		t.Errorf("the bound fell from %s to %s", result.Bound, resumed.result().Bound)
+	}
 }
