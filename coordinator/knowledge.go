@@ -40,8 +40,8 @@ func newKnowledge() *knowledge {
 	return &knowledge{pool: cuts.NewPool(poolCapacity), workers: make(map[string]bool)}
 }
 
-func validateKnowledge(net *network.Network, shared []subtree.Cut, branching []subtree.PseudoCost) error {
-	for _, cut := range shared {
+func validateKnowledge(net *network.Network, found []subtree.Cut, branching []subtree.PseudoCost) error {
+	for _, cut := range found {
 		if err := cut.Validate(net); err != nil {
 			return err
 		}

@@ -135,8 +135,8 @@ func (r *run) expire(t *task) {
 	}
 }
 
-// retry gives a failed task to another worker, and stops the job once all have had it and one has had it twice
-// or there were two. The task's node stays in the tree either way.
+// retry gives a failed task to another worker, and stops the job once it has failed on all of them, and at least
+// twice. The task's node stays in the tree either way.
 func (r *run) retry(t *task, cause string) {
 	name := t.holder.Worker
 	r.Logger.Warn("task failed", "task", t.ticket.Task, "worker", name, "error", cause)

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"time"
 
 	"go.etcd.io/bbolt"
 	"golang.org/x/sys/unix"
@@ -23,6 +24,16 @@ func lock(handle *os.File, how int) error {
 	err := unix.Flock(int(handle.Fd()), how|unix.LOCK_NB)
 	if errors.Is(err, unix.EWOULDBLOCK) {
 		return errLocked
+	}
+	return err
+}
+
+// lockForRun outwaits a status command that is testing the lock at this very moment.
+func lockForRun(handle *os.File) error {
+	err := lock(handle, unix.LOCK_EX)
+	for retries := 10; retries > 0 && errors.Is(err, errLocked); retries-- {
+		time.Sleep(20 * time.Millisecond)
+		err = lock(handle, unix.LOCK_EX)
 	}
 	return err
 }

@@ -59,7 +59,7 @@ func refusal(path string, cause error) error {
 
 // admit makes every check that must come before bbolt sees the file.
 func admit(handle *os.File, want Identity) (*Saved, *census, error) {
-	if err := lock(handle, unix.LOCK_EX); err != nil {
+	if err := lockForRun(handle); err != nil {
 		return nil, nil, err
 	}
 	records, err := jobRecords(handle)
@@ -150,6 +150,7 @@ func Peek(path string) (state *State, inUse bool, err error) {
 	}
 	defer func() { _ = handle.Close() }()
 	inUse = errors.Is(lock(handle, unix.LOCK_SH), errLocked)
+	_ = lock(handle, unix.LOCK_UN) // closing the file would do so too, but later
 	// A running job may overwrite the pages under this reader. The checksums show that, and it reads again.
 	const attempts = 20
 	for range attempts {

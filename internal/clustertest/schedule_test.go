@@ -108,8 +108,8 @@ func TestKnowledgeReachesALateJoinerAfterAResume(t *testing.T) {
 		outcome.Branching = []subtree.PseudoCost{{Element: 3, Buy: subtree.Gain{Sum: 1.5, Count: 1}}}
 		return outcome, nil
 	})
-	if shared := s.runTo(shared.StopNodeLimit).Stats.CutsShared; shared != 1 {
-		t.Errorf("one cut, found twice, counts as %d", shared)
+	if count := s.runTo(shared.StopNodeLimit).Stats.CutsShared; count != 1 {
+		t.Errorf("one cut, found twice, counts as %d", count)
 	}
 	stop()
 

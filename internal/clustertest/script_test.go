@@ -3,6 +3,7 @@ package clustertest
 import (
 	"context"
 	"log/slog"
+	"slices"
 	"testing"
 	"time"
 
@@ -97,7 +98,7 @@ func (s *stage) branch(task subtree.Task, depth int) subtree.Outcome {
 	}
 	outcome := subtree.Outcome{Nodes: 1}
 	for _, kind := range []subtree.DecisionKind{subtree.Buy, subtree.Ban} {
-		decisions := append(path[:len(path):len(path)], subtree.Decision{Kind: kind})
+		decisions := append(slices.Clone(path), subtree.Decision{Kind: kind})
 		outcome.Open = append(outcome.Open, subtree.Node{Decisions: decisions, Bound: network.Cost(len(decisions))})
 	}
 	return outcome
