@@ -31,6 +31,7 @@ var (
 	rootSlice int64 = 15_000 * workPerEffort
 	rootPat         = tune.F("rootpat", 30)
 	rootCap         = tune.F("rootcap", 0.02)
+	verbose         = tune.F("v", 0)
 	care            = tune.F("care", 3)
 )
 
@@ -119,6 +120,9 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) state {
 			return pruned
 		}
 		values = append(values, max(s.bounder.Value(), values[round-1]))
+		if verbose > 0 && round%10 == 0 {
+			println(round, int(s.bounder.Value()), s.cutoff(), n.domain.Size(), s.work()/1e6, s.heuristics.Work()/1e6)
+		}
 		if due && n.isRoot() {
 			if s.findDesigns(ctx, n); !s.reduce(n) {
 				return pruned

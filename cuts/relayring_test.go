@@ -1,0 +1,103 @@
+package cuts
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"relaynet/internal/network"
+	"relaynet/internal/oracle"
+	"relaynet/internal/subtree"
+	"relaynet/shared"
+)
+
+// holdAgainstAllDesigns fails unless each cut is well formed, violated by the values, and met by every design.
+func holdAgainstAllDesigns(t *testing.T, net *network.Network, found []subtree.Cut, values []float64) {
+	t.Helper()
+	for _, cut := range found {
+		if err := cut.Validate(net); err != nil || Activity(cut, values) >= float64(cut.AtLeast) {
+			t.Fatalf("%v is malformed (%v) or holds at %v", cut, err, values)
+		}
+	}
+	for result := range oracle.Designs(net.Instance, shared.RoutingSimple) {
+		bought := make([]float64, len(net.Costs))
+		for e, is := range net.Bought(net.DesignOf(result)) {
+			if is {
+				bought[e] = 1
+			}
+		}
+		for _, cut := range found {
+			if Activity(cut, bought) < float64(cut.AtLeast) {
+				t.Fatalf("%v cuts off %+v of %+v", cut, result, net.Instance)
+			}
+		}
+	}
+}
+
+// hasLightRing tries every set of nodes around each source.
+func hasLightRing(r *RelayRing, values []float64) bool {
+	for set := range 1 << r.net.NodeCount() {
+		for _, pair := range r.net.Commodities {
+			inner := []network.NodeID{pair.Source}
+			for i := range network.NodeID(r.net.NodeCount()) {
+				if set>>i&1 == 1 && r.net.RelayAllowed[i] {
+					inner = append(inner, i)
+				}
+			}
+			if cut, exists := r.ring(inner, pair.Target); exists && Activity(cut, values) < 1 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func TestRelayRingsAreViolatedValidAndNeverMissed(t *testing.T) {
+	rng, separated := rand.New(rand.NewPCG(3, 4)), 0
+	for range 600 {
+		net := mustCompile(t, oracle.Random(rng), shared.RoutingSimple)
+		values := make([]float64, len(net.Costs))
+		for e := range values {
+			values[e] = float64(rng.IntN(5)) / 4
+		}
+		separator := NewRelayRing(net)
+		found := separator.Separate(values)
+		if want := hasLightRing(separator, values); want != (len(found) > 0) {
+			t.Fatalf("found %v at %v in %+v", found, values, net.Instance)
+		}
+		holdAgainstAllDesigns(t, net, found, values)
+		separated += len(found)
+	}
+	if separated < 100 {
+		t.Errorf("only %d rings", separated)
+	}
+}
+
+func TestZeroHalfCutsAreViolatedAndValid(t *testing.T) {
+	rng, separated := rand.New(rand.NewPCG(5, 6)), 0
+	for range 1000 {
+		net := mustCompile(t, oracle.Random(rng), shared.RoutingSimple)
+		values, shrunk := make([]float64, len(net.Costs)), make([]float64, len(net.Costs))
+		for e := range values {
+			values[e] = float64(min(rng.IntN(8), 1)) / 2
+			shrunk[e] = values[e] / 1.3
+		}
+		found := ZeroHalf(append(NewOriginalGraph(net).Separate(shrunk), NewRelayRing(net).Separate(shrunk)...), values)
+		holdAgainstAllDesigns(t, net, found, values)
+		separated += len(found)
+	}
+	if separated < 50 {
+		t.Errorf("only %d cuts", separated)
+	}
+}
+
+func TestZeroHalfFindsTheOddCycleOfThreeCovers(t *testing.T) {
+	cover := func(a, b network.ElementID) subtree.Cut {
+		return subtree.Cut{AtLeast: 1, Terms: []subtree.Term{{Element: a, Coefficient: 1}, {Element: b, Coefficient: 1}}}
+	}
+	found := ZeroHalf([]subtree.Cut{cover(0, 1), cover(1, 2), cover(0, 2)}, []float64{0.5, 0.5, 0.5})
+	want := []subtree.Term{{Element: 0, Coefficient: 1}, {Element: 1, Coefficient: 1}, {Element: 2, Coefficient: 1}}
+	if len(found) != 1 || found[0].AtLeast != 2 || !slices.Equal(found[0].Terms, want) {
+		t.Errorf("found %v", found)
+	}
+}
