@@ -179,7 +179,7 @@ func TestNeedsKeepTheCheapestPriceAndThroughKeepsEveryCheapPath(t *testing.T) {
 		back.Ceiling = want + 1 + Price(rng.Int64N(int64(want)+1))
 		s.router.Survey(&back, &guide)
 		kept := make(map[Step]bool)
-		s.router.Through(&Query{Graph: &s.router.graph, Prices: prices, To: target, Ceiling: back.Ceiling}, &guide, func(step Step) { kept[step] = true })
+		s.router.Through(&Query{Graph: &s.router.graph, Prices: prices, To: target, Ceiling: back.Ceiling}, &guide, func(step Step, _ Price) { kept[step] = true })
 		s.enumerate(func(path *Walk) {
 			if slices.ContainsFunc(path.Steps, func(step Step) bool { return !kept[step] }) {
 				if dropped++; path.Price < back.Ceiling {

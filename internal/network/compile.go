@@ -163,6 +163,7 @@ func (n *Network) index() {
 	n.in = make([][]ArcID, n.NodeCount())
 	n.opens = make([][]ArcID, len(n.Costs))
 	for a, arc := range n.Arcs {
+		n.Arcs[a].Second = len(n.opens[arc.Element]) > 0
 		n.firstOut[arc.Tail+1]++
 		n.in[arc.Head] = append(n.in[arc.Head], ArcID(a))
 		n.opens[arc.Element] = append(n.opens[arc.Element], ArcID(a))

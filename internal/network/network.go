@@ -42,6 +42,8 @@ type Arc struct {
 	Element ElementID
 	// Input is the arc's position in the instance.
 	Input int32
+	// Second is set if the arc is the second of the two that its element opens.
+	Second bool
 }
 
 // Commodity is a distinct pair of different nodes.

@@ -78,7 +78,7 @@ func initialWays(net *network.Network, e network.ElementID, pair network.Commodi
 
 // way returns the bit of an arc in its element's claims.
 func way(net *network.Network, a network.ArcID) uint8 {
-	if a == label.Regenerate || net.Opens(net.Arcs[a].Element)[0] == a {
+	if a == label.Regenerate || !net.Arcs[a].Second {
 		return 1
 	}
 	return 2

@@ -5,7 +5,7 @@ import (
 	"relaynet/internal/network"
 )
 
-// reducer is the memory of Reduce and Rebalance.
+// reducer is the memory of Reduce, Spread and Balance.
 type reducer struct {
 	// indexed is set while the backward graphs match the domain.
 	indexed bool
@@ -19,6 +19,10 @@ type reducer struct {
 }
 
 func (b *Bounder) backward(k int, prices []label.Price, ceiling label.Price) label.Query {
+	if !b.reducer.indexed {
+		b.buildGraphs(true)
+		b.reducer.indexed = true
+	}
 	pair := &b.net.Commodities[k]
 	return label.Query{Graph: &b.commodities[k].backward, Prices: prices, From: pair.Target, To: pair.Source, Ceiling: ceiling}
 }
@@ -26,10 +30,6 @@ func (b *Bounder) backward(k int, prices []label.Price, ceiling label.Price) lab
 // measureNeeds fills need, alone and walks, and returns the bound from walks.
 func (b *Bounder) measureNeeds() label.Price {
 	d, r := b.domain, &b.reducer
-	if !r.indexed {
-		b.buildGraphs(true)
-		r.indexed = true
-	}
 	r.need, r.alone = resized(r.need, len(d.claims)), resized(r.alone, len(d.claims))
 	r.walks = resized(r.walks, len(b.commodities))
 	clear(r.need)
@@ -61,13 +61,13 @@ func (b *Bounder) measureNeeds() label.Price {
 func (b *Bounder) Reduce(cutoff network.Cost) {
 	d, r := b.domain, &b.reducer
 	gap := max(b.ceiling(cutoff)-b.measureNeeds(), 0)
+	if b.levied == 0 {
+		b.spread(0.5) // free, now that the needs are known
+	}
 	r.ways = resized(r.ways, len(d.claims))
 	clear(r.ways)
 	for k := range b.commodities {
-		query := b.backward(k, r.alone, r.walks[k]+gap)
-		b.walker.Survey(&query, &r.guide)
-		query = b.forward(k, r.alone, r.walks[k]+gap)
-		b.walker.Through(&query, &r.guide, func(step label.Step) { r.ways[step.Slot] |= way(b.net, step.Arc) })
+		b.through(k, r.alone, r.walks[k]+gap, func(step label.Step, _ label.Price) { r.ways[step.Slot] |= way(b.net, step.Arc) })
 	}
 	for slot := range d.claims {
 		d.claims[slot].ways = r.ways[slot]
@@ -76,19 +76,10 @@ func (b *Bounder) Reduce(cutoff network.Cost) {
 	b.index()
 }
 
-// Rebalance gives each commodity what it needs of an element, and spreads the rest evenly. That never lowers
-// the bound from walks, and unlike a volume step it improves all elements at once, which suits a cold start.
-// It must follow Evaluate, and Evaluate must come next.
-func (b *Bounder) Rebalance() {
-	d, r := b.domain, &b.reducer
-	b.measureNeeds()
-	for e := range network.ElementID(len(b.net.Costs)) {
-		if d.bought[e] {
-			continue
-		}
-		cost, count := float32(b.price(b.net.Costs[e])), float32(len(d.on(e)))
-		for slot := d.first[e]; slot < d.first[e+1]; slot++ {
-			d.claims[slot].share = (float32(r.need[slot]) + float32(r.alone[slot]-r.need[slot])/count) / cost
-		}
-	}
+// through visits the steps that may lie on a commodity's walks below the ceiling.
+func (b *Bounder) through(k int, prices []label.Price, ceiling label.Price, visit func(label.Step, label.Price)) {
+	query := b.backward(k, prices, ceiling)
+	b.walker.Survey(&query, &b.reducer.guide)
+	query = b.forward(k, prices, ceiling)
+	b.walker.Through(&query, &b.reducer.guide, visit)
 }

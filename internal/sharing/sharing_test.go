@@ -104,8 +104,8 @@ func TestBoundsAndReductionsKeepEveryBetterDesign(t *testing.T) {
 		b.Load(c.domain)
 		var bound network.Cost
 		for _, improve := range []func(){
-			func() {}, b.Rebalance, func() { b.Ascend(30, cutoff) }, func() { removed += c.reduce(t, b, cutoff) },
-			func() { b.Ascend(100, cutoff) }, func() { removed += c.reduce(t, b, optimum+1) },
+			func() {}, b.Spread, func() { b.Ascend(30, cutoff) }, func() { removed += c.reduce(t, b, cutoff) },
+			b.Balance, func() { b.Ascend(100, cutoff) }, func() { removed += c.reduce(t, b, optimum+1) },
 		} {
 			improve()
 			if bound = b.Evaluate(cutoff); bound > optimum {

@@ -5,21 +5,20 @@ import (
 
 	"relaynet/internal/label"
 	"relaynet/internal/network"
-	"relaynet/internal/tune"
 )
 
 // The volume algorithm's settings come from random search on generated instances. The optimum is flat.
-var (
+const (
 	// The stride grows after a step that gains and is still going uphill, and shrinks after a run of failures.
-	firstStride, maxStride, growth, shrinkage = tune.F("stride", 0.1), 2.0, 1.15, 0.75
-	failuresToShrink                          = 7
+	firstStride, maxStride, growth = 0.1, 2, 1.15
+	failuresToShrink, shrinkage    = 7, 0.75
 	// A new path's weight in the mean decays from firstWeight to leastWeight.
-	firstWeight, leastWeight, weightDecay float32 = 0.085, 0.035, 0.99
+	firstWeight, leastWeight, weightDecay = 0.085, 0.035, 0.99
 	// A step aims this far above the ceiling, but no further than farthestAim above the bound, as parts of
 	// the bound without what is bought.
-	overshoot, farthestAim = 0.01, tune.F("aimmax", 0.08)
-	// faint is the mean below which an element counts as unused, so that few elements are active.
-	faint float32 = 0.012
+	overshoot, farthestAim = 0.01, 0.08
+	// faint is the mean below which an element counts as idle, so that few elements are active.
+	faint = 0.012
 )
 
 const (

@@ -18,11 +18,12 @@ const (
 	LP
 	Cuts
 	PseudoCosts
+	Balancing
 )
 
 // TechniqueNames returns the names that ParseTechniques takes.
 func TechniqueNames() []string {
-	return []string{"heuristics", "cost-sharing", "reductions", "lp", "cuts", "pseudo-costs"}
+	return []string{"heuristics", "cost-sharing", "reductions", "lp", "cuts", "pseudo-costs", "balancing"}
 }
 
 // ParseTechniques turns names into a set.

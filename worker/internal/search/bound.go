@@ -5,7 +5,6 @@ import (
 
 	"relaynet/internal/network"
 	"relaynet/internal/subtree"
-	"relaynet/internal/tune"
 )
 
 // state is how far the bounding of a node has got.
@@ -20,19 +19,17 @@ const (
 	unfinished
 )
 
-var (
+const (
 	// stepsPerRound volume steps make a round. Every evaluateEvery rounds their estimate gives way to the exact value.
 	stepsPerRound, evaluateEvery = 10, 3
-	// coldRebalances is how often equal shares are rebalanced before the first volume step.
-	coldRebalances = int(tune.F("rebal", 6))
+	// coldSpreads is how often equal shares are spread anew before the first volume step.
+	coldSpreads = 6
+	// balanceFrom is the round from which the root's shares are also balanced. An easy root is done by then.
+	balanceFrom = 12
 	// narrowing is to what part the gap must have shrunk before the domain is reduced again.
-	narrowing = tune.F("narrow", 0.9)
+	narrowing = 0.85
 	// rootSlice is the work after which the root goes back to the coordinator, so that a checkpoint has its progress.
-	rootSlice int64 = 15_000 * workPerEffort
-	rootPat         = tune.F("rootpat", 30)
-	rootCap         = tune.F("rootcap", 0.02)
-	verbose         = tune.F("v", 0)
-	care            = tune.F("care", 3)
+	rootSlice = 15_000 * workPerEffort
 )
 
 // schedule says for how many rounds the volume algorithm works on a node.
@@ -48,7 +45,7 @@ type schedule struct {
 // get more, because their many descendants would each have to repeat the work.
 func (s *searcher) schedule(n *node) schedule {
 	if n.isRoot() {
-		return schedule{least: 8, most: 200, window: 8, patience: rootPat, enough: rootCap}
+		return schedule{least: 8, most: 200, window: 8, patience: 60, enough: 0.012}
 	}
 	plan := schedule{least: 2, most: 30, window: 3, patience: 4, enough: 0.2}
 	if n.lastBranch() == subtree.Buy {
@@ -57,7 +54,7 @@ func (s *searcher) schedule(n *node) schedule {
 	if cutoff := s.cutoff(); cutoff != network.Infinite {
 		// The gap, in what a typical commodity pays.
 		remoteness := min(float64(cutoff-n.bound)/float64(n.bound+1)*float64(min(len(s.net.Commodities), 20)), 3)
-		plan.least += int(care * remoteness * remoteness)
+		plan.least += int(2 * remoteness * remoteness)
 	}
 	return plan
 }
@@ -101,11 +98,11 @@ func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 
 // shareCosts improves the node's shares.
 func (s *searcher) shareCosts(ctx context.Context, n *node) state {
-	for i := 0; n.cold && i < coldRebalances; i++ {
+	for i := 0; n.cold && s.uses(subtree.Balancing) && i < coldSpreads; i++ {
 		if ctx.Err() != nil {
 			return unfinished
 		}
-		if s.bounder.Rebalance(); !s.evaluate(n) {
+		if s.bounder.Spread(); !s.evaluate(n) {
 			return pruned
 		}
 	}
@@ -120,19 +117,29 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) state {
 			return pruned
 		}
 		values = append(values, max(s.bounder.Value(), values[round-1]))
-		if verbose > 0 && round%10 == 0 {
-			println(round, int(s.bounder.Value()), s.cutoff(), n.domain.Size(), s.work()/1e6, s.heuristics.Work()/1e6)
-		}
-		if due && n.isRoot() {
-			if s.findDesigns(ctx, n); !s.reduce(n) {
-				return pruned
-			}
+		if due && n.isRoot() && !s.tendRoot(ctx, n, round) {
+			return pruned
 		}
 	}
 	if (len(values)-1)%evaluateEvery != 0 && !s.evaluate(n) {
 		return pruned
 	}
 	return bounded
+}
+
+// tendRoot does what the root gets between rounds, and reports whether it stays open.
+func (s *searcher) tendRoot(ctx context.Context, n *node, round int) bool {
+	if s.findDesigns(ctx, n); ctx.Err() != nil {
+		return true
+	}
+	if !s.reduce(n) {
+		return false
+	}
+	if round < balanceFrom || ctx.Err() != nil || !s.uses(subtree.Balancing) {
+		return true
+	}
+	s.bounder.Balance()
+	return s.evaluate(n)
 }
 
 // reduce shrinks the node's domain if the gap has narrowed enough, and reports whether the node stays open.

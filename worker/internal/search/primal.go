@@ -7,14 +7,13 @@ import (
 	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/subtree"
-	"relaynet/internal/tune"
 )
 
-var (
+const (
 	// The heuristics get these parts of the work that goes into bounds.
-	rootHeuristicsPart, heuristicsPart = 0.5, tune.F("primal", 0.1)
+	rootHeuristicsPart, heuristicsPart = 0.5, 0.1
 	// polishWithin is by what part a design may be dearer than the incumbent and still be polished.
-	polishWithin = tune.F("polish", 0.1)
+	polishWithin = 0.1
 )
 
 // findDesigns builds a design along the node's relaxation, within the node's domain, and improves it.

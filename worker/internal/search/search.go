@@ -59,9 +59,6 @@ func newSearcher(net *network.Network, settings subtree.Settings, maxFlows int) 
 
 func (s *searcher) Close() { s.relaxation.solver.Close() }
 
-// Work is for experiments.
-func (s *searcher) Work() int64 { return s.work() }
-
 func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
 
 // work counts the operations so far. All budgets are in this unit, never in time, so that runs repeat.

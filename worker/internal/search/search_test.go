@@ -118,14 +118,14 @@ func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
 func TestEverySetOfTechniquesMatchesEnumeration(t *testing.T) {
 	rng, sets := rand.New(rand.NewPCG(11, 12)), 1<<len(subtree.TechniqueNames())
 	var total job
-	for trial := range 40 * sets {
+	for trial := range 30 * sets {
 		instance, routing := oracle.Random(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[rng.IntN(2)]
 		without, flows := subtree.Techniques(trial%sets), []int{0, 1, maxFlows}[rng.IntN(3)]
 		j := newJob(t, instance, routing)
 		j.hungry = trial/sets%2 == 0
 		j.solve(t.Context, j.searcher(without, flows), j.searcher(without, flows))
 		optimum, feasible := oracle.Optimum(instance, routing)
-		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %06b, %d flows", trial, routing, without, flows))
+		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %07b, %d flows", trial, routing, without, flows))
 		total.cuts, total.lpSolves, total.imported = append(total.cuts, j.cuts...), total.lpSolves+j.lpSolves, total.imported+j.imported
 		total.onElements, total.onRoutes = total.onElements+j.onElements, total.onRoutes+j.onRoutes
 	}
