@@ -17,32 +17,47 @@ import (
 // has been branched on or reduced away.
 type RelayRing struct {
 	net *network.Network
-	// within[i] lists the other nodes that i reaches within the limit, in order. It is filled on first use.
-	within [][]network.NodeID
+	// within[i] holds the other nodes that i reaches within the limit. It is filled on first use.
+	within []nodeSet
 	router *label.Router
 	flow   flowNetwork
 }
 
-// NewRelayRing returns a separator for one goroutine.
-func NewRelayRing(net *network.Network) *RelayRing {
-	return &RelayRing{net: net, within: make([][]network.NodeID, net.NodeCount())}
+// nodeSet has a bit for each node.
+type nodeSet []uint64
+
+func (s nodeSet) add(i network.NodeID)      { s[i/64] |= 1 << (i % 64) }
+func (s nodeSet) has(i network.NodeID) bool { return s[i/64]>>(i%64)&1 == 1 }
+
+func (s nodeSet) meets(other nodeSet) bool {
+	for w, word := range s {
+		if word&other[w] != 0 {
+			return true
+		}
+	}
+	return false
 }
 
-func (r *RelayRing) near(i network.NodeID) []network.NodeID {
+// NewRelayRing returns a separator for one goroutine.
+func NewRelayRing(net *network.Network) *RelayRing {
+	return &RelayRing{net: net, within: make([]nodeSet, net.NodeCount())}
+}
+
+func (r *RelayRing) newSet() nodeSet { return make(nodeSet, (r.net.NodeCount()+63)/64) }
+
+func (r *RelayRing) near(i network.NodeID) nodeSet {
 	if r.within[i] == nil {
 		if r.router == nil {
 			r.router = label.NewRouter(r.net)
 			r.router.Restrict(func(e network.ElementID) bool { return !r.net.IsRelay(e) })
 		}
-		r.within[i] = r.router.Reach(i)
+		r.within[i] = r.newSet()
+		r.router.Reach(i, r.within[i].add)
 	}
 	return r.within[i]
 }
 
-func (r *RelayRing) isNear(i, j network.NodeID) bool {
-	_, found := slices.BinarySearch(r.near(i), j)
-	return found
-}
+func (r *RelayRing) isNear(i, j network.NodeID) bool { return r.near(i).has(j) }
 
 // Separate returns distinct rings that the values, by element, violate: at least one if there is any.
 func (r *RelayRing) Separate(values []float64) []subtree.Cut {
@@ -105,37 +120,32 @@ func (r *RelayRing) connect(pair network.Commodity, support []network.NodeID, va
 // ring returns the cut around the inner nodes. Of the relays that they reach it lists only those from which the
 // target can be reached without another such relay: a route's last one is of that kind.
 func (r *RelayRing) ring(inner []network.NodeID, target network.NodeID) (subtree.Cut, bool) {
-	const outside, inside, onRing, leadsOn = 0, 1, 2, 3
-	place := make([]uint8, r.net.NodeCount())
+	reached, inside, leadsOn := r.newSet(), r.newSet(), r.newSet()
 	for _, i := range inner {
-		place[i] = inside
-	}
-	for _, i := range inner {
-		for _, j := range r.near(i) {
-			if place[j] == outside {
-				place[j] = onRing
-			}
+		inside.add(i)
+		reached.add(i)
+		for w, word := range r.near(i) {
+			reached[w] |= word
 		}
 	}
-	if place[target] != outside {
+	if reached.has(target) {
 		return subtree.Cut{}, false
 	}
-	place[target] = leadsOn
-	leads := func(i int) bool {
-		return r.net.RelayAllowed[i] && slices.ContainsFunc(r.near(network.NodeID(i)), func(j network.NodeID) bool { return place[j] == leadsOn })
-	}
+	leadsOn.add(target)
+	leads := func(i network.NodeID) bool { return r.net.RelayAllowed[i] && r.near(i).meets(leadsOn) }
 	for grown := true; grown; {
 		grown = false
-		for i := range place {
-			if place[i] == outside && leads(i) {
-				place[i], grown = leadsOn, true
+		for i := range network.NodeID(r.net.NodeCount()) {
+			if !reached.has(i) && !leadsOn.has(i) && leads(i) {
+				leadsOn.add(i)
+				grown = true
 			}
 		}
 	}
 	cut := subtree.Cut{AtLeast: 1}
-	for i := range place {
-		if place[i] == onRing && leads(i) {
-			cut.Terms = append(cut.Terms, subtree.Term{Element: network.Relay(network.NodeID(i)), Coefficient: 1})
+	for i := range network.NodeID(r.net.NodeCount()) {
+		if reached.has(i) && !inside.has(i) && leads(i) {
+			cut.Terms = append(cut.Terms, subtree.Term{Element: network.Relay(i), Coefficient: 1})
 		}
 	}
 	return cut, true

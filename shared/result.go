@@ -87,7 +87,7 @@ type Stats struct {
 	// Workers is the number of workers that finished a task.
 	Workers    int   `json:"workers"`
 	CutsShared int64 `json:"cuts_shared"`
-	// CutsImported counts cuts that a worker put into its LP from another worker.
+	// CutsImported counts cuts that a worker took from another into its LP, be that solved by simplex or by cost sharing.
 	CutsImported int64 `json:"cuts_imported"`
 	// ResumedNodes is how many nodes had been searched when this start began.
 	ResumedNodes int64 `json:"resumed_nodes"`

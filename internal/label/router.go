@@ -1,10 +1,6 @@
 package label
 
-import (
-	"slices"
-
-	"relaynet/internal/network"
-)
+import "relaynet/internal/network"
 
 // Router finds simple paths on a network, under one price per arc and per relay. All prices start at 0.
 type Router struct {
@@ -83,13 +79,10 @@ func (r *Router) RelayAt(slot Slot) network.NodeID {
 	return network.NodeID(int(slot) - len(r.ArcPrices))
 }
 
-// Reach returns, in order, the other nodes that a walk from i can get to. It is never nil.
-func (r *Router) Reach(i network.NodeID) []network.NodeID {
+// Reach visits the other nodes that a walk from i can get to. A node may come up more than once.
+func (r *Router) Reach(i network.NodeID, visit func(network.NodeID)) {
 	r.settle(&Query{Graph: &r.graph, Prices: r.prices, From: i, Ceiling: Blocked}, nowhere, nil)
-	nodes := make([]network.NodeID, 0, len(r.settled))
 	for _, l := range r.settled[1:] {
-		nodes = append(nodes, l.node)
+		visit(l.node)
 	}
-	slices.Sort(nodes)
-	return slices.Compact(nodes)
 }

@@ -27,10 +27,10 @@ func (b *Bounder) Spread() {
 func (b *Bounder) spread(part float32) {
 	d, r := b.domain, &b.reducer
 	for e := range network.ElementID(len(b.net.Costs)) {
-		if d.Level(e) > 0 {
+		if d.Level(e) > 0 || b.budget[e] == 0 {
 			continue
 		}
-		cost, count := float32(b.price(b.net.Costs[e])), float32(len(d.on(e)))
+		cost, count := float32(b.budget[e]), float32(len(d.on(e)))
 		for slot := d.first[e]; slot < d.first[e+1]; slot++ {
 			even := (float32(r.need[slot]) + float32(r.alone[slot]-r.need[slot])/count) / cost
 			d.claims[slot].share += part * (even - d.claims[slot].share)
@@ -42,7 +42,7 @@ func (b *Bounder) spread(part float32) {
 // it is a short one. This is min-marginal averaging, as in message passing for graphical models.
 func (b *Bounder) Balance() {
 	d, r := b.domain, &b.reducer
-	reach := label.Price(balanceReach*float64(b.value-b.paid)/float64(max(len(b.commodities), 1))) + 1
+	reach := label.Price(balanceReach*float64(max(b.value-b.paid, 0))/float64(max(len(b.commodities), 1))) + 1
 	// nearness is, by slot, by how much the cheapest walk through it stays within reach of the cheapest of all.
 	r.need = resized(r.need, len(d.claims))
 	nearness := r.need
@@ -55,11 +55,11 @@ func (b *Bounder) Balance() {
 	}
 	b.volume.trial = resized(b.volume.trial, len(d.claims))
 	for e := range network.ElementID(len(b.net.Costs)) {
-		if d.Level(e) > 0 {
+		if d.Level(e) > 0 || b.budget[e] == 0 {
 			continue
 		}
 		claims, trial := d.on(e), b.volume.trial[d.first[e]:d.first[e+1]]
-		rate := balanceRate / float32(b.price(b.net.Costs[e]))
+		rate := balanceRate / float32(b.budget[e])
 		for c := range claims {
 			trial[c] = claims[c].share + min(rate*float32(nearness[int(d.first[e])+c]), maxStep)
 		}

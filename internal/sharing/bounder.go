@@ -21,8 +21,12 @@ type Bounder struct {
 
 	domain      *Domain
 	commodities []commodity
-	// paid is the price of the bought elements, and levied what the cuts of the last Certify add to the bound.
+	// paid is the price of the bought elements, and levied what the cuts add to the bound.
 	paid, levied label.Price
+	// budget is, by element, what the cuts leave of its cost for the commodities to share.
+	budget []label.Price
+	// levyStep is how far a unit of step and of shortfall moves a cut's multiplier.
+	levyStep float32
 	// elements, prices and coarse are indexed by slot: its element, its share, and that share in a unit of 2^shift.
 	elements []network.ElementID
 	prices   []label.Price
@@ -56,7 +60,14 @@ type commodity struct {
 func NewBounder(net *network.Network) *Bounder {
 	b := &Bounder{net: net, walker: label.NewWalker(net), commodities: make([]commodity, len(net.Commodities)), total: net.TotalCost()}
 	b.scale = uint(min(60-bits.Len64(uint64(b.total)), maxScaleBits))
-	b.volume.isActive = make([]bool, len(net.Costs))
+	b.volume.isActive, b.budget = make([]bool, len(net.Costs)), make([]label.Price, len(net.Costs))
+	var relays, cost float64
+	for i, allowed := range net.RelayAllowed {
+		if allowed {
+			relays, cost = relays+1, cost+float64(net.Costs[i])
+		}
+	}
+	b.levyStep = float32(levyPace * cost / max(relays, 1))
 	return b
 }
 
@@ -84,8 +95,8 @@ func (b *Bounder) ceiling(cutoff network.Cost) label.Price {
 // Evaluate returns the exact bound at the domain's shares, rounded up, or network.Infinite if the domain
 // holds no design that is cheaper than the cutoff. Only a finite bound leaves the Bounder fit for other calls.
 func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
+	b.impose(b.domain.Cuts(), len(b.budget))
 	b.roundShares()
-	b.levied = 0
 	return b.evaluate(cutoff, false)
 }
 
@@ -94,7 +105,7 @@ func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
 // unless simple is set or the commodity's walks tend to loop.
 func (b *Bounder) evaluate(cutoff network.Cost, simple bool) network.Cost {
 	ceiling := b.ceiling(cutoff)
-	if b.value = b.paid + b.levied; b.value >= ceiling {
+	if b.value = b.paid + b.levied; max(b.value, b.paid) >= ceiling {
 		return network.Infinite
 	}
 	b.shift, b.dearest = label.CoarseShift(min(2*b.dearest, ceiling)), 0
@@ -115,7 +126,7 @@ func (b *Bounder) evaluate(cutoff network.Cost, simple bool) network.Cost {
 		c.latest.Set(&c.best)
 		c.known, b.value, b.dearest = true, b.value+c.best.Price, max(b.dearest, c.best.Price)
 	}
-	return network.Cost((b.value + b.price(1) - 1) >> b.scale)
+	return network.Cost((max(b.value, b.paid) + b.price(1) - 1) >> b.scale)
 }
 
 // Value returns the last bound before rounding, in cost units. After Ascend it is only an estimate.
@@ -129,7 +140,7 @@ func (b *Bounder) forward(k int, prices []label.Price, ceiling label.Price) labe
 	return label.Query{Graph: &b.commodities[k].forward, Prices: prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
 }
 
-// roundShares sets prices to whole numbers that add up to exactly each element's cost, or to 0 if it is bought.
+// roundShares sets prices to whole numbers that add up to exactly each element's budget, or to 0 if it is bought.
 // The bound's validity rests on this sum alone.
 func (b *Bounder) roundShares() {
 	d := b.domain
@@ -139,7 +150,7 @@ func (b *Bounder) roundShares() {
 			clear(prices)
 			continue
 		}
-		cost := b.price(b.net.Costs[e])
+		cost := b.budget[e]
 		left, largest := cost, 0
 		for c := range claims {
 			prices[c] = max(0, min(label.Price(float64(claims[c].share)*float64(cost)), left))

@@ -25,6 +25,9 @@ type Domain struct {
 	bought []bool
 	// looping is, by commodity, how often its recent walks have visited a node twice.
 	looping []float32
+	levies  []levy
+	// hasNewCuts is set from AddCut until the next volume step.
+	hasNewCuts bool
 }
 
 // claim says that a commodity may use an element.
@@ -54,7 +57,10 @@ func NewDomain(net *network.Network) *Domain {
 }
 
 func emptyDomain(net *network.Network, capacity int) *Domain {
-	d := &Domain{net, make([]label.Slot, len(net.Costs)+1), make([]claim, 0, capacity), make([]bool, len(net.Costs)), make([]float32, len(net.Commodities))}
+	d := &Domain{
+		net: net, first: make([]label.Slot, len(net.Costs)+1), claims: make([]claim, 0, capacity),
+		bought: make([]bool, len(net.Costs)), looping: make([]float32, len(net.Commodities)),
+	}
 	for e, cost := range net.Costs {
 		d.bought[e] = cost == 0
 	}
@@ -88,7 +94,10 @@ func (d *Domain) on(e network.ElementID) []claim { return d.claims[d.first[e]:d.
 
 // Clone returns an independent copy.
 func (d *Domain) Clone() *Domain {
-	return &Domain{d.net, slices.Clone(d.first), slices.Clone(d.claims), slices.Clone(d.bought), slices.Clone(d.looping)}
+	return &Domain{
+		net: d.net, first: slices.Clone(d.first), claims: slices.Clone(d.claims),
+		bought: slices.Clone(d.bought), looping: slices.Clone(d.looping), levies: slices.Clone(d.levies),
+	}
 }
 
 // Size returns the number of (commodity, element) pairs that remain.

@@ -20,19 +20,12 @@ type Duals struct {
 
 // Certify is Evaluate at an LP's duals. It leaves the domain's own shares alone.
 //
-// A cut takes its multiplier out of the cost of each of its elements, per unit of coefficient. Since a design
-// buys enough of them to meet the cut, it pays that levy at least as often as the right-hand side says.
-// The commodities split what the cuts leave. Each takes no more than is left, so the parts never exceed the cost.
+// The commodities take their duals out of what the cuts leave of each cost. None takes more than is left, so the
+// parts never exceed the cost.
 func (b *Bounder) Certify(duals Duals, cutoff network.Cost) network.Cost {
-	d, ceiling := b.domain, b.ceiling(cutoff)
-	b.left = resized(b.left, len(b.net.Costs))
-	for e, cost := range b.net.Costs {
-		b.left[e] = b.price(cost)
-	}
-	b.levied = 0
-	for cut, multiplier := range duals.Cuts {
-		b.levied = min(b.levied+b.levy(cut, b.dualPrice(multiplier, ceiling), ceiling), ceiling)
-	}
+	d := b.domain
+	b.impose(duals.Cuts, len(b.budget))
+	b.left = append(b.left[:0], b.budget...)
 	clear(b.prices)
 	for k, shares := range duals.Shares {
 		if shares == nil {
@@ -54,42 +47,11 @@ func (b *Bounder) Certify(duals Duals, cutoff network.Cost) network.Cost {
 	return b.evaluate(cutoff, true)
 }
 
-// dualPrice converts a dual to a price between 0 and most. It makes 0 of NaN.
-func (b *Bounder) dualPrice(dual float64, most label.Price) label.Price {
-	if price := dual * float64(b.price(1)); price > 0 {
-		return min(label.Price(min(price, float64(most))), most)
-	}
-	return 0
-}
-
-// levy charges a cut's undecided elements, and returns what every design of the domain pays for them, up to most.
-func (b *Bounder) levy(cut subtree.Cut, rate, most label.Price) label.Price {
-	needed := label.Price(cut.AtLeast)
-	for _, term := range cut.Terms {
-		if b.domain.bought[term.Element] {
-			needed -= label.Price(term.Coefficient)
-		} else if b.domain.Usable(term.Element) {
-			rate = min(rate, b.left[term.Element]/label.Price(term.Coefficient))
-		}
-	}
-	b.walker.Work += int64(4 * len(cut.Terms))
-	if needed <= 0 {
-		return 0
-	}
-	rate = min(rate, most/needed+1)
-	for _, term := range cut.Terms {
-		if b.domain.Undecided(term.Element) {
-			b.left[term.Element] -= rate * label.Price(term.Coefficient)
-		}
-	}
-	return rate * needed
-}
-
 // complete hands out what the duals leave of an element's cost, toward the domain's own shares. The LP knows
 // few of the arcs, and the rest would otherwise be free.
 func (b *Bounder) complete(e network.ElementID) {
 	claims, prices := b.domain.on(e), b.prices[b.domain.first[e]:b.domain.first[e+1]]
-	cost := float64(b.price(b.net.Costs[e]))
+	cost := float64(b.budget[e])
 	lack := func(c int) float64 { return max(float64(claims[c].share)*cost-float64(prices[c]), 0) + 1 }
 	var total float64
 	for c := range claims {

@@ -61,9 +61,7 @@ func (b *Bounder) measureNeeds() label.Price {
 func (b *Bounder) Reduce(cutoff network.Cost) {
 	d, r := b.domain, &b.reducer
 	gap := max(b.ceiling(cutoff)-b.measureNeeds(), 0)
-	if b.levied == 0 {
-		b.spread(0.5) // free, now that the needs are known
-	}
+	b.spread(0.5) // free, now that the needs are known
 	r.ways = resized(r.ways, len(d.claims))
 	clear(r.ways)
 	for k := range b.commodities {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -104,7 +105,7 @@ func TestBoundsAndReductionsKeepEveryBetterDesign(t *testing.T) {
 		b.Load(c.domain)
 		var bound network.Cost
 		for _, improve := range []func(){
-			func() {}, b.Spread, func() { b.Ascend(30, cutoff) }, func() { removed += c.reduce(t, b, cutoff) },
+			func() { c.domain.AddCut(c.validCut(rng, c.net.NodeCount()), 1) }, b.Spread, func() { b.Ascend(30, cutoff) }, func() { removed += c.reduce(t, b, cutoff) },
 			b.Balance, func() { b.Ascend(100, cutoff) }, func() { removed += c.reduce(t, b, optimum+1) },
 		} {
 			improve()
@@ -121,10 +122,10 @@ func TestBoundsAndReductionsKeepEveryBetterDesign(t *testing.T) {
 	}
 }
 
-// validCut returns a cut with random coefficients that every design of the trial meets.
-func (c trial) validCut(rng *rand.Rand) subtree.Cut {
+// validCut returns a cut with random coefficients on the first so many elements that every design of the trial meets.
+func (c trial) validCut(rng *rand.Rand, elements int) subtree.Cut {
 	cut := subtree.Cut{AtLeast: math.MaxInt32}
-	for e := range network.ElementID(len(c.net.Costs)) {
+	for e := range network.ElementID(elements) {
 		if coefficient := rng.Int32N(3); coefficient > 0 {
 			cut.Terms = append(cut.Terms, subtree.Term{Element: e, Coefficient: coefficient})
 		}
@@ -149,7 +150,7 @@ func TestNoDualsGiveAWrongBound(t *testing.T) {
 			return []float64{math.NaN(), math.Inf(1), -1, 0, 1, rng.Float64() * float64(optimum)}[rng.IntN(6)]
 		}
 		duals := Duals{Cuts: func(yield func(subtree.Cut, float64) bool) {
-			_ = yield(c.validCut(rng), wild()) && yield(c.validCut(rng), wild())
+			_ = yield(c.validCut(rng, len(c.net.Costs)), wild()) && yield(c.validCut(rng, len(c.net.Costs)), wild())
 		}}
 		for range c.net.Commodities {
 			shares := make(map[network.ElementID]float64)
@@ -171,6 +172,37 @@ func TestNoDualsGiveAWrongBound(t *testing.T) {
 	}
 }
 
+// Three commodities can each use two of three relays. Half of each serves them all, and a cut says that two are needed.
+func TestACutRaisesTheBoundAboveTheLP(t *testing.T) {
+	ten, one := shared.Whole(10), shared.Whole(1)
+	instance := &shared.Instance{MaxDistance: one}
+	cut := subtree.Cut{AtLeast: 2}
+	for i, relay := range []string{"a", "b", "c"} {
+		instance.Nodes = append(instance.Nodes, shared.Node{ID: relay, RelayCost: &ten})
+		cut.Terms = append(cut.Terms, subtree.Term{Element: network.ElementID(i), Coefficient: 1})
+	}
+	for _, pair := range []string{"ab", "bc", "ac"} {
+		instance.Nodes = append(instance.Nodes, shared.Node{ID: "s" + pair}, shared.Node{ID: "t" + pair})
+		instance.Commodities = append(instance.Commodities, shared.Commodity{Source: "s" + pair, Target: "t" + pair})
+		for _, relay := range []string{pair[:1], pair[1:]} {
+			instance.Arcs = append(instance.Arcs, shared.Arc{From: "s" + pair, To: relay, Length: one}, shared.Arc{From: relay, To: "t" + pair, Length: one})
+		}
+	}
+	// A cost of 1 somewhere keeps the bound from being rounded up to a multiple of 10.
+	instance.Nodes = append(instance.Nodes, shared.Node{ID: "unused", RelayCost: &one})
+	net := compile(t, instance)
+	b := NewBounder(net)
+	b.Load(NewDomain(net))
+	for _, want := range []network.Cost{15, 20} {
+		b.Evaluate(21)
+		b.Ascend(500, 21)
+		if got := b.Evaluate(21); got != want {
+			t.Errorf("the bound is %d, want %d", got, want)
+		}
+		b.domain.AddCut(cut, 0.5)
+	}
+}
+
 func warmBounder(tb testing.TB, name string) *Bounder {
 	tb.Helper()
 	net := compile(tb, fixture.Instance(tb, name))
@@ -187,6 +219,7 @@ func TestADecodedDomainHasTheSameClaimsAndNearlyTheSameBound(t *testing.T) {
 	all := b.domain.Size()
 	b.Reduce(270)
 	before, domain := b.Evaluate(270), b.domain
+	domain.AddCut(subtree.Cut{AtLeast: 1, Terms: []subtree.Term{{Element: 3, Coefficient: 2}}}, 0.25)
 	decoded, err := DecodeDomain(b.net, domain.Encode())
 	if err != nil {
 		t.Fatal(err)
@@ -194,6 +227,9 @@ func TestADecodedDomainHasTheSameClaimsAndNearlyTheSameBound(t *testing.T) {
 	sameClaim := func(a, b claim) bool { return a.commodity == b.commodity && a.ways == b.ways }
 	if domain.Size() == all || !slices.Equal(decoded.first, domain.first) || !slices.EqualFunc(decoded.claims, domain.claims, sameClaim) {
 		t.Errorf("the claims differ, or none of the %d was removed", all)
+	}
+	if !reflect.DeepEqual(decoded.levies, domain.levies) {
+		t.Errorf("the cuts are %v, not %v", decoded.levies, domain.levies)
 	}
 	b.Load(decoded)
 	if after := b.Evaluate(270); after < before-before/100 || after > before+before/100 {

@@ -41,6 +41,8 @@ type volume struct {
 	weight   float32
 	failures int
 	path     label.Walk
+	// paying is, by relay, how much of it the latest paths pay for.
+	paying []float32
 }
 
 func (v *volume) restart() { v.stride, v.weight, v.failures = firstStride, firstWeight, 0 }
@@ -49,6 +51,10 @@ func (v *volume) restart() { v.stride, v.weight, v.failures = firstStride, first
 // whether the next Evaluate is likely to reach the cutoff.
 func (b *Bounder) Ascend(steps int, cutoff network.Cost) bool {
 	v, ceiling := &b.volume, b.ceiling(cutoff)
+	if b.domain.hasNewCuts {
+		// The stride may have shrunk to nothing at what was the optimum.
+		v.stride, b.domain.hasNewCuts = max(v.stride, firstStride/8), false
+	}
 	b.activate()
 	for ; steps > 0 && b.value < ceiling; steps-- {
 		if slope := b.slope(); slope > 0 {
@@ -56,6 +62,9 @@ func (b *Bounder) Ascend(steps int, cutoff network.Cost) bool {
 			aim := min(float64(ceiling-b.value)+overshoot*size, farthestAim*size)
 			b.try(float32(min(v.stride*aim/slope, maxStep)))
 			b.judge(b.route())
+		}
+		if len(b.domain.levies) > 0 {
+			b.blendLevies()
 		}
 		b.blend()
 	}
@@ -89,7 +98,7 @@ func (b *Bounder) touch(e network.ElementID) {
 // slope estimates the bound's gain per unit of step: the cost-weighted square of the means' spread among
 // the commodities whose shares can move.
 func (b *Bounder) slope() float64 {
-	var slope float64
+	slope := b.levySlope()
 	for _, e := range b.volume.active {
 		claims := b.domain.on(e)
 		var paying float32
@@ -103,7 +112,7 @@ func (b *Bounder) slope() float64 {
 			}
 		}
 		if spread := squares - sum*sum/count; spread > 1e-6 {
-			slope += float64(spread) * float64(b.price(b.net.Costs[e]))
+			slope += float64(spread) * float64(b.budget[e])
 		}
 		b.walker.Work += int64(60 + 16*len(claims)) // for the whole step
 	}
@@ -122,12 +131,22 @@ func (b *Bounder) try(step float32) {
 		project(trial)
 		b.priceTrial(e)
 	}
+	if len(d.levies) > 0 {
+		b.tryLevies(step)
+	}
+}
+
+// resetTrial sets an element's trial shares to the domain's.
+func (b *Bounder) resetTrial(e network.ElementID) {
+	for slot := b.domain.first[e]; slot < b.domain.first[e+1]; slot++ {
+		b.volume.trial[slot] = b.domain.claims[slot].share
+	}
 }
 
 // priceTrial sets an element's prices to its trial shares, to within round-off.
 func (b *Bounder) priceTrial(e network.ElementID) {
 	first, end := b.domain.first[e], b.domain.first[e+1]
-	prices, cost := b.prices[first:end], float32(b.price(b.net.Costs[e]))
+	prices, cost := b.prices[first:end], float32(b.budget[e])
 	for c, share := range b.volume.trial[first:end] {
 		prices[c] = label.Price(share * cost)
 	}
@@ -161,7 +180,7 @@ func project(shares []float32) {
 
 // route finds each commodity's path under the trial prices, and returns the bound that they suggest.
 func (b *Bounder) route() label.Price {
-	value, path := b.paid, &b.volume.path
+	value, path := b.paid+b.levied, &b.volume.path
 	for k := range b.commodities {
 		c := &b.commodities[k]
 		c.latest.Price = c.latest.PriceAt(b.prices)
@@ -209,6 +228,9 @@ func (b *Bounder) judge(value label.Price) {
 			d.claims[slot].share = v.trial[slot]
 		}
 	}
+	for at := range d.levies {
+		d.levies[at].rate = d.levies[at].trial
+	}
 }
 
 // blend moves the means toward the latest paths.
@@ -229,9 +251,7 @@ func (b *Bounder) blend() {
 			kept = append(kept, e)
 			continue
 		}
-		for c := range claims {
-			v.trial[int(d.first[e])+c] = claims[c].share
-		}
+		b.resetTrial(e)
 		b.priceTrial(e)
 	}
 	v.active = kept

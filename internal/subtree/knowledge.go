@@ -41,6 +41,11 @@ func (c Cut) Validate(net *network.Network) error {
 	return nil
 }
 
+// IsOnRelays reports whether the cut names no arc.
+func (c Cut) IsOnRelays(net *network.Network) bool {
+	return len(c.Terms) == 0 || net.IsRelay(c.Terms[len(c.Terms)-1].Element)
+}
+
 // PseudoCost sums up how far branching on an element has raised bounds. Statistics merge by addition.
 type PseudoCost struct {
 	Element network.ElementID `json:"element"`

@@ -24,8 +24,8 @@ const (
 	stepsPerRound, evaluateEvery = 10, 3
 	// coldSpreads is how often equal shares are spread anew before the first volume step.
 	coldSpreads = 6
-	// balanceFrom is the round from which the root's shares are also balanced. An easy root is done by then.
-	balanceFrom = 12
+	// hardFrom is the round from which the root also gets balancing and cuts. An easy root is done by then.
+	hardFrom = 12
 	// narrowing is to what part the gap must have shrunk before the domain is reduced again.
 	narrowing = 0.85
 	// rootSlice is the work after which the root goes back to the coordinator, so that a checkpoint has its progress.
@@ -73,6 +73,9 @@ func (p schedule) stalled(values []float64, cutoff network.Cost) bool {
 // bound raises a node's bound and shrinks its domain, by cost sharing and by the LP where that pays.
 func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 	start := s.work()
+	if !n.isRoot() {
+		s.cutShares(n)
+	}
 	s.bounder.Load(n.domain)
 	if !s.evaluate(n) {
 		return pruned, nil
@@ -135,10 +138,13 @@ func (s *searcher) tendRoot(ctx context.Context, n *node, round int) bool {
 	if !s.reduce(n) {
 		return false
 	}
-	if round < balanceFrom || ctx.Err() != nil || !s.uses(subtree.Balancing) {
+	if round < hardFrom || ctx.Err() != nil {
 		return true
 	}
-	s.bounder.Balance()
+	if s.uses(subtree.Balancing) {
+		s.bounder.Balance()
+	}
+	s.cutShares(n)
 	return s.evaluate(n)
 }
 

@@ -13,7 +13,7 @@ const (
 	cutsOnlyWork = 5000 * workPerEffort
 	// Otherwise the LP is for finishing: for nodes within lpGap of the cutoff and with at most lpClaims elements
 	// left per commodity. It may take lpEffort times the node's work so far.
-	lpGap, lpClaims, lpEffort = 0.03, 150, 20
+	lpGap, lpClaims, lpEffort = 0.02, 60, 10
 	// Its share of all work is lpPart, and a node that it prunes earns it lpReward times that node's work.
 	lpPart, lpReward = 0.03, 2
 )

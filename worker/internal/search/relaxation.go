@@ -31,7 +31,7 @@ type relaxation struct {
 	ceiling network.Cost
 	// values is the last solution, by element.
 	values []float64
-	// work counts operations in the LP solver and the separators; earned is how many the LP's gains have paid for.
+	// work counts operations in the LP solver; earned is how many the LP's gains have paid for.
 	work, earned int64
 }
 
@@ -81,6 +81,9 @@ func (s *searcher) formulate(n *node) {
 		default:
 			r.model.Bound(e, 0, 0)
 		}
+	}
+	for cut := range n.domain.Cuts() {
+		s.adopt(cut)
 	}
 	for group, k := range r.flows {
 		for walk := range s.bounder.Recent(k) {

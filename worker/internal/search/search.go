@@ -62,7 +62,9 @@ func (s *searcher) Close() { s.relaxation.solver.Close() }
 func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
 
 // work counts the operations so far. All budgets are in this unit, never in time, so that runs repeat.
-func (s *searcher) work() int64 { return s.bounder.Work() + s.heuristics.Work() + s.relaxation.work }
+func (s *searcher) work() int64 {
+	return s.bounder.Work() + s.heuristics.Work() + s.relaxation.work + s.separation.work
+}
 
 // Search explores the task's subtree depth first.
 func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.Link) (subtree.Outcome, error) {
