@@ -83,8 +83,8 @@ func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 	if n.cold {
 		s.findDesigns(ctx, n)
 	}
-	if s.relaxation.cutsOnly && s.uses(subtree.LP) {
-		if state, err := s.solveLP(ctx, n, cutsOnlyWork); state != bounded || n.values != nil || err != nil {
+	if work := s.leadingLPWork(); work > 0 {
+		if state, err := s.solveLP(ctx, n, work); state != bounded || n.values != nil || err != nil {
 			return state, err
 		}
 	}

@@ -9,14 +9,29 @@ import (
 )
 
 const (
-	// cutsOnlyWork is what a node's LP may take where it stands in for the volume algorithm.
-	cutsOnlyWork = 5000 * workPerEffort
-	// Otherwise the LP is for finishing: for nodes within lpGap of the cutoff and with at most lpClaims elements
+	// leadPerCommodity is the head start in work that an LP of cuts alone has over the volume algorithm.
+	leadPerCommodity = 100 * workPerEffort
+	// soleWork is what a node's LP may take when cost sharing is switched off.
+	soleWork = 5000 * workPerEffort
+	// halfRounds is how often a node's LP gets {0, ½}-cuts. They tail off.
+	halfRounds = 3
+	// With flows, the LP is for finishing: for nodes within lpGap of the cutoff and with at most lpClaims elements
 	// left per commodity. It may take lpEffort times the node's work so far.
 	lpGap, lpClaims, lpEffort = 0.02, 60, 10
 	// Its share of all work is lpPart, and a node that it prunes earns it lpReward times that node's work.
 	lpPart, lpReward = 0.03, 2
 )
+
+// leadingLPWork returns how much work the LP may take in place of the volume algorithm at the next node.
+// Beyond its head start it gets as much as the volume algorithm has had, so where it stalls, as on instances
+// with many equal costs, it at most doubles the time.
+func (s *searcher) leadingLPWork() int64 {
+	lead, spent := leadPerCommodity*int64(len(s.net.Commodities)), s.relaxation.work+s.separation.work
+	if !s.relaxation.cutsOnly || !s.uses(subtree.LP) || spent > lead+s.bounder.Work() {
+		return 0
+	}
+	return min(lead, soleWork)
+}
 
 // tryLP solves the LP of a node on which so much work has been spent, if that is likely to pay.
 func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, error) {
@@ -25,7 +40,7 @@ func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, erro
 		return bounded, nil
 	}
 	if !s.uses(subtree.CostSharing) {
-		return s.solveLP(ctx, n, cutsOnlyWork)
+		return s.solveLP(ctx, n, soleWork)
 	}
 	// Without a design there is no gap to judge by, and the LP may find one.
 	promising := cutoff == network.Infinite ||
@@ -47,8 +62,10 @@ func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, erro
 // on the node's whole domain, counts.
 func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, error) {
 	r, end := &s.relaxation, s.work()+work
-	s.formulate(n)
-	for n.values == nil && s.work() < end && ctx.Err() == nil {
+	if err := s.formulate(n); err != nil {
+		return unfinished, err
+	}
+	for halved := 0; n.values == nil && s.work() < end && ctx.Err() == nil; {
 		result, err := r.solve(ctx, end-s.work())
 		if err != nil {
 			return unfinished, err
@@ -66,7 +83,12 @@ func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, err
 		}
 		s.offerPaths()
 		pricedOut := s.bounder.Value() > result.Objective*(1-1e-9) || !r.price(s.bounder.Walk)
-		if (pricedOut || belowCutoff) && !s.separate() && pricedOut {
+		switch {
+		case !pricedOut && !belowCutoff:
+		case !r.cutsOnly && s.separateCovers():
+		case halved < halfRounds && s.separateHalves():
+			halved++
+		case pricedOut:
 			n.values = r.values
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"slices"
 
+	"relaynet/internal/highs"
 	"relaynet/internal/label"
 	"relaynet/internal/lp"
 	"relaynet/internal/network"
@@ -19,6 +20,7 @@ const maxFlows = 16
 // relaxation is the restricted L-CUT LP. A few commodities have a flow, on the layered arcs that have been priced
 // in; the others are present only through cuts.
 type relaxation struct {
+	// solver is made for the first LP.
 	solver lp.Solver
 	model  *layered.Formulation
 	// flows lists the commodities that have one, in the order of the model's groups.
@@ -35,11 +37,11 @@ type relaxation struct {
 	work, earned int64
 }
 
-func newRelaxation(net *network.Network, solver lp.Solver, maxFlows int) relaxation {
+func newRelaxation(net *network.Network, maxFlows int) relaxation {
 	arcsAreFree := !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 })
 	many := len(net.Commodities) > maxFlows
 	return relaxation{
-		solver: solver, maxFlows: maxFlows,
+		maxFlows: maxFlows,
 		cutsOnly: (net.Limit == 0 && (many || net.HasOneSource())) || (arcsAreFree && many),
 	}
 }
@@ -47,7 +49,7 @@ func newRelaxation(net *network.Network, solver lp.Solver, maxFlows int) relaxat
 // solve runs the simplex method for at most the given work, and reads the solution.
 func (r *relaxation) solve(ctx context.Context, work int64) (lp.Result, error) {
 	_, rows, coefficients := r.model.Model.Size()
-	perIteration := int64(3000 + 8*rows + coefficients)
+	perIteration := int64(5000 + 20*rows + 2*coefficients)
 	result, err := r.model.Solve(ctx, int(work/perIteration)+1)
 	r.work += 150_000 + 100*int64(coefficients) + perIteration*int64(result.Iterations)
 	if err == nil && result.Status == lp.Optimal {
@@ -58,8 +60,13 @@ func (r *relaxation) solve(ctx context.Context, work int64) (lp.Result, error) {
 
 // formulate sets the LP up for a node. Flows start anew from the node's recent paths; an LP of cuts alone carries
 // on from the last node's rows and basis.
-func (s *searcher) formulate(n *node) {
+func (s *searcher) formulate(n *node) (err error) {
 	r := &s.relaxation
+	if r.solver == nil {
+		if r.solver, err = highs.NewSolver(); err != nil {
+			return err
+		}
+	}
 	if r.model == nil || !r.cutsOnly || s.cutoff() < r.ceiling/2 {
 		r.flows, r.ceiling = s.dearestCommodities(), s.cutoff()
 		groups := make([][]network.CommodityID, len(r.flows))
@@ -94,6 +101,7 @@ func (s *searcher) formulate(n *node) {
 		return n.domain.Allows(r.flows[group], a, e)
 	})
 	r.work += 20 * int64(len(s.net.Costs))
+	return nil
 }
 
 // dearestCommodities picks those that get a flow: the ones that pay most under the present shares.

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"relaynet/internal/heuristic"
-	"relaynet/internal/highs"
 	"relaynet/internal/label"
 	"relaynet/internal/network"
 	"relaynet/internal/sharing"
@@ -37,27 +36,27 @@ type searcher struct {
 
 // New returns the tuned search for a network.
 func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
-	return newSearcher(net, settings, maxFlows)
+	return newSearcher(net, settings, maxFlows), nil
 }
 
-func newSearcher(net *network.Network, settings subtree.Settings, maxFlows int) (*searcher, error) {
-	solver, err := highs.NewSolver()
-	if err != nil {
-		return nil, err
-	}
+func newSearcher(net *network.Network, settings subtree.Settings, maxFlows int) *searcher {
 	source := rand.NewPCG(0, 0)
 	return &searcher{
 		net: net, settings: settings, source: source,
 		walker:     label.NewWalker(net),
 		bounder:    sharing.NewBounder(net),
 		heuristics: heuristic.New(net, rand.New(source)),
-		relaxation: newRelaxation(net, solver, maxFlows),
+		relaxation: newRelaxation(net, maxFlows),
 		separation: newSeparation(net),
 		statistics: newStatistics(net),
-	}, nil
+	}
 }
 
-func (s *searcher) Close() { s.relaxation.solver.Close() }
+func (s *searcher) Close() {
+	if solver := s.relaxation.solver; solver != nil {
+		solver.Close()
+	}
+}
 
 func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
 

@@ -59,11 +59,7 @@ func (j *job) Offer(design *network.Design) {
 }
 
 func (j *job) searcher(without subtree.Techniques, flows int) subtree.Searcher {
-	s, err := newSearcher(j.net, subtree.Settings{Without: without}, flows)
-	if err != nil {
-		j.t.Fatal(err)
-	}
-	return s
+	return newSearcher(j.net, subtree.Settings{Without: without}, flows)
 }
 
 // solve gives the open nodes to the searchers in turn, and closes those.

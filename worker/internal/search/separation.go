@@ -48,12 +48,8 @@ func (p *separation) learn(job []subtree.Cut) {
 	p.foreign = slices.Delete(p.foreign, 0, max(len(p.foreign)-poolSize, 0))
 }
 
-// separate adds cuts that the LP's solution violates, and reports whether there were any.
-func (s *searcher) separate() bool {
-	return s.uses(subtree.Cuts) && ((!s.relaxation.cutsOnly && s.separateCovers()) || s.separateHalves())
-}
-
-// separateCovers tries the pools, then connectivity cuts and relay rings. A flow implies those of its commodity.
+// separateCovers adds cuts that the LP's solution violates, and reports whether there were any. It tries the pools,
+// then connectivity cuts and relay rings. A flow implies those of its commodity.
 func (s *searcher) separateCovers() bool {
 	r := &s.relaxation
 	return s.uses(subtree.Cuts) && (s.recall() ||
@@ -62,7 +58,7 @@ func (s *searcher) separateCovers() bool {
 
 // separateHalves adds {0, ½}-cuts to the LP.
 func (s *searcher) separateHalves() bool {
-	return s.addCuts(s.halves(s.relaxation.values, s.covers), halvesPerRound)
+	return s.uses(subtree.Cuts) && s.addCuts(s.halves(s.relaxation.values, s.covers), halvesPerRound)
 }
 
 // halves looks for {0, ½}-cuts among the covers that are nearly tight, which a separator finds as violated by
