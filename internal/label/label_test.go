@@ -228,6 +228,7 @@ func TestEveryPassMatchesThePortableOne(t *testing.T) {
 				for level := range levels {
 					fast.rows[i*rowSize+level] = fast.beyond[level] | Coarse(rng.IntN(int(maxCoarse)+1))
 				}
+				slices.Sort(fast.rows[i*rowSize:][:levels])
 			}
 			portable, order := fast, r.tables[0].order
 			portable.rows = slices.Clone(fast.rows)

@@ -140,8 +140,12 @@ func relaxPortable(p *pass, order []network.NodeID) int {
 		s, row := p.spans[i], p.rows[int(i)*rowSize:][:usable]
 		before := *(*[levels]Coarse)(p.rows[int(i)*rowSize:])
 		for _, l := range p.links[s.first:s.end] {
-			price := uint32(p.prices[l.slot])
-			for level, toGo := range p.rows[l.at:][:usable-int(l.at%rowSize)] {
+			price, ahead := uint32(p.prices[l.slot]), p.rows[l.at:][:usable-int(uint32(l.at)%rowSize)]
+			// Rows never fall from level to level, so most arcs can be ruled out at a glance.
+			if price+uint32(ahead[0]) >= uint32(row[len(ahead)-1]) {
+				continue
+			}
+			for level, toGo := range ahead {
 				row[level] = Coarse(min(uint32(row[level]), price+uint32(toGo)))
 			}
 		}
