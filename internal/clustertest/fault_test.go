@@ -32,11 +32,10 @@ type storm struct {
 
 func TestFaults(t *testing.T) {
 	t.Parallel()
-	job := wideJob(t)
 	for seed := range uint64(*faultSeeds) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			t.Parallel()
-			runStorm(t, job, seed)
+			runStorm(t, wideJob, seed)
 		})
 	}
 }

@@ -99,7 +99,7 @@ func TestLostWorkersTaskMoves(t *testing.T) {
 
 func TestThreeServersSurviveTheLossOfOne(t *testing.T) {
 	t.Parallel()
-	relaynet, job := relaynetProgram(t), wideJob(t)
+	relaynet, job := relaynetProgram(t), wideJob
 	routes := []string{freeAddress(), freeAddress(), freeAddress()}
 	var servers []*server
 	var urls []string

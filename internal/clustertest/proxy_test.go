@@ -77,7 +77,8 @@ func (p *proxy) relay(client net.Conn, address string) {
 	}
 	defer func() { _ = upstream.Close() }()
 	go func() {
-		_, _ = io.Copy(client, upstream)
+		// The wrappers keep Copy from using splice(2), in which a copy has been seen to spin.
+		_, _ = io.Copy(struct{ io.Writer }{client}, struct{ io.Reader }{upstream})
 		_ = client.Close()
 	}()
 	for in := bufio.NewReader(client); ; {

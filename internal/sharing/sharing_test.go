@@ -150,7 +150,11 @@ func TestNoDualsGiveAWrongBound(t *testing.T) {
 			return []float64{math.NaN(), math.Inf(1), -1, 0, 1, rng.Float64() * float64(optimum)}[rng.IntN(6)]
 		}
 		duals := Duals{Cuts: func(yield func(subtree.Cut, float64) bool) {
-			_ = yield(c.validCut(rng, len(c.net.Costs)), wild()) && yield(c.validCut(rng, len(c.net.Costs)), wild())
+			for range 2 {
+				if !yield(c.validCut(rng, len(c.net.Costs)), wild()) {
+					return
+				}
+			}
 		}}
 		for range c.net.Commodities {
 			shares := make(map[network.ElementID]float64)

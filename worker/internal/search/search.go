@@ -3,6 +3,7 @@ package search
 
 import (
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -11,6 +12,7 @@ import (
 	"relaynet/internal/network"
 	"relaynet/internal/sharing"
 	"relaynet/internal/subtree"
+	"relaynet/shared"
 )
 
 // workPerEffort converts a task's effort, in milliseconds, to the operations that the parts count.
@@ -34,8 +36,15 @@ type searcher struct {
 	top *node
 }
 
-// New returns the tuned search for a network.
+// maxSize limits commodities × (arcs + nodes). A worker needs about 150 bytes for each, and slots are 32 bits.
+const maxSize = 100_000_000
+
+// New returns the tuned search for a network. One that is too large gives a *shared.InputError.
 func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
+	if parts := len(net.Arcs) + net.NodeCount(); len(net.Commodities)*parts > maxSize {
+		return nil, &shared.InputError{Cause: fmt.Sprintf("%d commodities on %d arcs and nodes are too many: their product "+
+			"may be at most %d million; keep fewer commodities", len(net.Commodities), parts, maxSize/1_000_000)}
+	}
 	return newSearcher(net, settings, maxFlows), nil
 }
 

@@ -2,9 +2,11 @@ package search
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"strings"
 	"testing"
 
 	"relaynet/cuts"
@@ -189,7 +191,7 @@ func (f *fuse) Err() error {
 func TestInterruptedSlicesLoseNothing(t *testing.T) {
 	rng := rand.New(rand.NewPCG(13, 14))
 	for _, reference := range fixture.Optima(t, "synthetic") {
-		if reference.File[:11] != "konak2-040N" && reference.File[:10] != "cabral-07A" {
+		if !strings.HasPrefix(reference.File, "konak2-040N") && !strings.HasPrefix(reference.File, "cabral-07A") {
 			continue
 		}
 		j := newJob(t, fixture.Instance(t, reference.Name), shared.RoutingSimple)
@@ -223,5 +225,18 @@ func TestANodeThatDoesNotFitIsAnError(t *testing.T) {
 		if _, err := s.Search(t.Context(), subtree.Task{Node: &n}, j); err == nil {
 			t.Errorf("%+v was searched", n)
 		}
+	}
+}
+
+func TestAnInstanceBeyondMemoryIsRefused(t *testing.T) {
+	instance := fixture.Instance(t, "synthetic/konak1-320N-10K-30L.json")
+	for _, source := range instance.Nodes[:20] {
+		for _, target := range instance.Nodes {
+			instance.Commodities = append(instance.Commodities, shared.Commodity{Source: source.ID, Target: target.ID})
+		}
+	}
+	_, err := New(newJob(t, instance, shared.RoutingSimple).net, subtree.Settings{})
+	if _, refused := errors.AsType[*shared.InputError](err); !refused {
+		t.Errorf("got %v", err)
 	}
 }
