@@ -4,7 +4,7 @@
 // NATS over loopback with searchers that sleep through the recorded nodes. Its figures are simulated: the tree
 // is fixed, whereas a real fleet also changes when designs are found, and loopback is faster than a network.
 //
-//	go run ./internal/fleet testdata/synthetic/konak1-160N-20K-30L.json
+//	go run ./internal/fleet INSTANCE
 package main
 
 import (
