@@ -30,11 +30,9 @@ func openRun(job Job, courier *protocol.Courier) (*run, error) {
 		stopping: make(chan struct{}), nextCommit: make(chan struct{}),
 		knowledge: newKnowledge(), tree: newTree(cmp.Or(job.TreeBytes, defaultTreeBytes)),
 		tasks: make(map[uuid.UUID]*task), workers: make(map[string]*worker), announced: network.Infinite,
+		ceiling: job.Network.TotalCost(),
 	}
 	r.Logger = cmp.Or(job.Logger, slog.New(slog.DiscardHandler)).With("run", r.id)
-	for _, cost := range job.Network.Costs {
-		r.ceiling += cost
-	}
 	if err := r.openStore(); err != nil {
 		return nil, err
 	}

@@ -1,7 +1,6 @@
 package cuts
 
 import (
-	"encoding/binary"
 	"iter"
 	"slices"
 	"sort"
@@ -41,10 +40,7 @@ func NewPool(capacity int) *Pool {
 // Add stores the cut, or makes it young again if the pool has it, and reports whether it is new.
 // The pool keeps cut.Terms, which must not change afterwards. A cut longer than the whole pool is not stored.
 func (p *Pool) Add(cut subtree.Cut) bool {
-	p.key = binary.AppendUvarint(p.key[:0], uint64(cut.AtLeast))
-	for _, term := range cut.Terms {
-		p.key = binary.AppendUvarint(binary.AppendUvarint(p.key, uint64(term.Element)), uint64(term.Coefficient))
-	}
+	p.key = cut.AppendKey(p.key[:0])
 	p.uses++
 	if entry, known := p.byKey[string(p.key)]; known {
 		entry.lastUse, entry.lastRound = p.uses, p.round

@@ -2,7 +2,6 @@ package layered
 
 import (
 	"context"
-	"encoding/binary"
 	"iter"
 	"slices"
 
@@ -42,11 +41,7 @@ type cutRow struct {
 // the model charge less for a prohibitive element: the LP remains a relaxation, and its costs in a narrower range.
 // The ceiling may be network.Infinite.
 func NewPurchases(net *network.Network, solver lp.Solver, ceiling network.Cost) *Purchases {
-	var total network.Cost
-	for _, cost := range net.Costs {
-		total += cost
-	}
-	penalty := penaltyFactor * float64(min(ceiling, total)+1)
+	penalty := penaltyFactor * float64(min(ceiling, net.TotalCost())+1)
 	return &Purchases{
 		Model: lp.NewModel(solver, penalty), net: net, penalty: penalty,
 		columns: slices.Repeat([]lp.Column{noColumn}, len(net.Costs)),
@@ -96,7 +91,7 @@ func (p *Purchases) Bound(e network.ElementID, lower, upper float64) {
 
 // AddCut adds a cut as a row, and reports whether it is new. Banned elements get no column until they are freed.
 func (p *Purchases) AddCut(cut subtree.Cut) bool {
-	key := cutKey(cut)
+	key := string(cut.AppendKey(nil))
 	if p.known[key] {
 		return false
 	}
@@ -114,20 +109,12 @@ func (p *Purchases) AddCut(cut subtree.Cut) bool {
 	return true
 }
 
-func cutKey(cut subtree.Cut) string {
-	key := binary.AppendUvarint(nil, uint64(cut.AtLeast))
-	for _, term := range cut.Terms {
-		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(term.Element)), uint64(term.Coefficient))
-	}
-	return string(key)
-}
-
 // RetireCuts deletes the cuts that were slack in each of the last so many solves.
 func (p *Purchases) RetireCuts(solves int) {
 	p.cuts = slices.DeleteFunc(p.cuts, func(cut cutRow) bool {
 		if cut.idle >= solves {
 			p.Model.DeleteRow(cut.row)
-			delete(p.known, cutKey(cut.Cut))
+			delete(p.known, string(cut.AppendKey(nil)))
 		}
 		return cut.idle >= solves
 	})

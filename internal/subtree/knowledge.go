@@ -1,6 +1,7 @@
 package subtree
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -39,6 +40,15 @@ func (c Cut) Validate(net *network.Network) error {
 		}
 	}
 	return nil
+}
+
+// AppendKey appends bytes that are the same for two cuts exactly when the cuts are.
+func (c Cut) AppendKey(key []byte) []byte {
+	key = binary.AppendUvarint(key, uint64(c.AtLeast))
+	for _, term := range c.Terms {
+		key = binary.AppendUvarint(binary.AppendUvarint(key, uint64(term.Element)), uint64(term.Coefficient))
+	}
+	return key
 }
 
 // IsOnRelays reports whether the cut names no arc.

@@ -37,11 +37,7 @@ func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, err
 	if err != nil {
 		return nil, err
 	}
-	s := &searcher{net: net, settings: settings, solver: solver}
-	for _, cost := range net.Costs {
-		s.totalCost += cost
-	}
-	return s, nil
+	return &searcher{net: net, settings: settings, solver: solver, totalCost: net.TotalCost()}, nil
 }
 
 // checkModel refuses a model whose optimum could differ from the routing rule's. The two rules agree while no
