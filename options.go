@@ -8,9 +8,9 @@ import (
 
 	"relaynet/coordinator"
 	"relaynet/internal/check"
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

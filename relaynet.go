@@ -14,10 +14,10 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"relaynet/coordinator"
-	"relaynet/internal/broker"
 	"relaynet/internal/check"
-	"relaynet/internal/highs"
-	"relaynet/internal/subtree"
+	"relaynet/internal/cluster/broker"
+	"relaynet/internal/solver/highs"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 	"relaynet/worker"
 )

@@ -11,7 +11,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"relaynet"
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 	"relaynet/shared"
 )
 

@@ -3,8 +3,8 @@ package coordinator
 import (
 	"context"
 
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
 )
 
 // broadcast has a beacon sent to all workers.

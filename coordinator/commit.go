@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"relaynet/internal/checkpoint"
+	"relaynet/internal/cluster/checkpoint"
 	"relaynet/shared"
 )
 

@@ -11,9 +11,9 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

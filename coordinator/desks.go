@@ -9,7 +9,7 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"relaynet/internal/protocol"
+	"relaynet/internal/cluster/protocol"
 )
 
 // errOver is for a request that came too late to deserve an answer or a log line.

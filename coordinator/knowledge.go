@@ -7,10 +7,10 @@ import (
 	"slices"
 
 	"relaynet/cuts"
-	"relaynet/internal/checkpoint"
+	"relaynet/internal/cluster/checkpoint"
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 )
 
 const (

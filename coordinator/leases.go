@@ -3,7 +3,7 @@ package coordinator
 import (
 	"fmt"
 
-	"relaynet/internal/protocol"
+	"relaynet/internal/cluster/protocol"
 )
 
 const (

@@ -6,9 +6,9 @@ import (
 	"math"
 
 	"relaynet/internal/check"
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

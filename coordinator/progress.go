@@ -9,8 +9,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
-	"relaynet/internal/checkpoint"
-	"relaynet/internal/protocol"
+	"relaynet/internal/cluster/checkpoint"
+	"relaynet/internal/cluster/protocol"
 	"relaynet/shared"
 )
 

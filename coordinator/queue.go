@@ -10,7 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"relaynet/internal/protocol"
+	"relaynet/internal/cluster/protocol"
 )
 
 const (

@@ -3,7 +3,7 @@ package coordinator
 import (
 	"context"
 
-	"relaynet/internal/checkpoint"
+	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/network"
 	"relaynet/layered"
 	"relaynet/shared"

@@ -8,10 +8,10 @@ import (
 
 	"github.com/google/uuid"
 
-	"relaynet/internal/checkpoint"
+	"relaynet/internal/cluster/checkpoint"
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"github.com/google/uuid"
 
-	"relaynet/internal/checkpoint"
+	"relaynet/internal/cluster/checkpoint"
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
 	"relaynet/shared"
 )
 

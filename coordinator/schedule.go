@@ -6,9 +6,9 @@ import (
 
 	"github.com/google/uuid"
 
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

@@ -5,9 +5,9 @@ import (
 	"container/heap"
 	"slices"
 
-	"relaynet/internal/checkpoint"
+	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 )
 
 // openNode is what stays in memory of a stored node.

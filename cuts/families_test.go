@@ -6,10 +6,10 @@ import (
 	"slices"
 	"testing"
 
-	"relaynet/internal/highs/highstest"
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
+	"relaynet/internal/solver/highs/highstest"
+	"relaynet/internal/solver/lp"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/layered"
 	"relaynet/shared"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 )
 
 // OriginalGraph separates cuts on the original graph: the x entering a node set that holds a target but not its

@@ -4,10 +4,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"relaynet/internal/fixture"
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

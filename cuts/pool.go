@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sort"
 
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 )
 
 // termsPerCut is the mean length of a cut that a full pool has room for.

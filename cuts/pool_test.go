@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 )
 
 // runCut asks for one of length elements, starting at first.

@@ -3,9 +3,9 @@ package cuts
 import (
 	"slices"
 
-	"relaynet/internal/label"
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/subtree"
 )
 
 // RelayRing separates rings of relays that a commodity cannot get past without using one: their y sum to at

@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

@@ -5,10 +5,10 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"relaynet/internal/fixture"
-	"relaynet/internal/highs/highstest"
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
+	"relaynet/internal/solver/highs/highstest"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/layered"
 	"relaynet/shared"
 )

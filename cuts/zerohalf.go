@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 )
 
 const (

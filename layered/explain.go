@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"relaynet/internal/label"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
 	"relaynet/shared"
 )
 

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

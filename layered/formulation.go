@@ -5,8 +5,8 @@ import (
 	"iter"
 	"math"
 
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/lp"
 	"relaynet/shared"
 )
 

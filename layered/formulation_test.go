@@ -8,12 +8,12 @@ import (
 	"slices"
 	"testing"
 
-	"relaynet/internal/fixture"
-	"relaynet/internal/highs/highstest"
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/highs/highstest"
+	"relaynet/internal/solver/lp"
+	"relaynet/internal/solver/subtree"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

@@ -5,9 +5,9 @@ import (
 	"iter"
 	"slices"
 
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/lp"
+	"relaynet/internal/solver/subtree"
 )
 
 const noColumn lp.Column = -1

@@ -3,8 +3,8 @@ package layered
 import (
 	"iter"
 
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/lp"
 )
 
 // Families is a set of row families. Every formulation also says that z enters each target exactly once.

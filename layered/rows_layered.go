@@ -1,8 +1,8 @@
 package layered
 
 import (
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/lp"
 )
 
 // Inequality is a row over the z of one group: Σ z(Plus) − Σ z(Minus) ≥ AtLeast. No arc is listed twice.

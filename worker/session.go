@@ -8,8 +8,8 @@ import (
 
 	"github.com/nats-io/nats.go"
 
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
 	"relaynet/shared"
 )
 

@@ -8,9 +8,9 @@ import (
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

@@ -10,8 +10,8 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/cluster/protocol"
+	"relaynet/internal/solver/subtree"
 )
 
 const (

@@ -17,12 +17,12 @@ import (
 	"github.com/google/uuid"
 	"github.com/nats-io/nats.go"
 
+	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/protocol"
-	"relaynet/internal/subtree"
+	"relaynet/internal/solver/published"
+	"relaynet/internal/solver/search"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
-	"relaynet/worker/internal/published"
-	"relaynet/worker/internal/search"
 )
 
 // A stopping worker has searchGrace for its searches to return and hand in, and then farewellGrace to give up

@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"relaynet/internal/bench"
-	"relaynet/internal/outfile"
+	"relaynet/internal/report/outfile"
+	"relaynet/internal/study/bench"
 )
 
 func init() { commands = append(commands, benchCommand) }

@@ -6,7 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet/internal/format"
-	"relaynet/internal/outfile"
+	"relaynet/internal/report/outfile"
 )
 
 func init() { commands = append(commands, newConvertCommand) }

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet"
-	"relaynet/internal/broker"
+	"relaynet/internal/cluster/broker"
 	"relaynet/shared"
 )
 

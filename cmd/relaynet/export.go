@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"relaynet/internal/compact"
-	"relaynet/internal/lp"
 	"relaynet/internal/network"
-	"relaynet/internal/outfile"
+	"relaynet/internal/report/outfile"
+	"relaynet/internal/solver/compact"
+	"relaynet/internal/solver/lp"
 	"relaynet/shared"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 	"relaynet/shared"
 )
 

@@ -6,8 +6,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet/internal/format"
-	"relaynet/internal/generate"
-	"relaynet/internal/outfile"
+	"relaynet/internal/report/outfile"
+	"relaynet/internal/study/generate"
 	"relaynet/shared"
 )
 

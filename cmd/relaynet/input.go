@@ -10,7 +10,7 @@ import (
 	"relaynet/internal/format/assemble"
 	"relaynet/internal/format/parse"
 	"relaynet/internal/format/sheet"
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/shared"
 )
 

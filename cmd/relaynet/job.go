@@ -15,9 +15,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet"
-	"relaynet/internal/outfile"
 	"relaynet/internal/report"
-	"relaynet/internal/subtree"
+	"relaynet/internal/report/outfile"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet"
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 	"relaynet/shared"
 )
 

@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"relaynet/internal/broker"
+	"relaynet/internal/cluster/broker"
 )
 
 // natsFlags say where NATS is and how to get in.

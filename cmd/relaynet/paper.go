@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"relaynet/internal/bench"
-	"relaynet/internal/highs"
-	"relaynet/internal/paper"
+	"relaynet/internal/solver/highs"
+	"relaynet/internal/study/bench"
+	"relaynet/internal/study/paper"
 )
 
 func init() { commands = append(commands, paperCommand) }

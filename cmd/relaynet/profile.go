@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"relaynet/internal/outfile"
+	"relaynet/internal/report/outfile"
 )
 
 // profileFlags name the files for go tool pprof.

@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"relaynet/internal/outfile"
 	"relaynet/internal/report"
+	"relaynet/internal/report/outfile"
 	"relaynet/shared"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 )
 
 // detourResult is the optimum of tiny/detour.json, with only the fields that every result has.

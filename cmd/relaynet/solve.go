@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet"
-	"relaynet/internal/highs"
+	"relaynet/internal/solver/highs"
 	"relaynet/shared"
 )
 

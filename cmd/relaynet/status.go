@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet/coordinator"
-	"relaynet/internal/broker"
-	"relaynet/internal/inert"
+	"relaynet/internal/cluster/broker"
+	"relaynet/internal/report/inert"
 )
 
 func init() { commands = append(commands, statusCommand) }

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/shared"
 )
 

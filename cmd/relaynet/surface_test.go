@@ -17,7 +17,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 )
 
 var rewriteSurface = flag.Bool("rewrite-surface", false, "rewrite testdata/surface.txt")

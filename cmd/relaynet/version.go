@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"relaynet/internal/highs"
+	"relaynet/internal/solver/highs"
 )
 
 // version is set by the Makefile.

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"relaynet/internal/broker"
-	"relaynet/internal/highs"
-	"relaynet/internal/protocol"
+	"relaynet/internal/cluster/broker"
+	"relaynet/internal/cluster/protocol"
+	"relaynet/internal/solver/highs"
 	"relaynet/worker"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"relaynet/internal/check"
-	"relaynet/internal/fixture"
-	"relaynet/internal/oracle"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 )
 
 func execute(t *testing.T, cmd *exec.Cmd) (stdout, stderr string, code int) {

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"relaynet/internal/check"
-	"relaynet/internal/fixture"
+	"relaynet/internal/testkit/fixture"
 	"relaynet/shared"
 )
 

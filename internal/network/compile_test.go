@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"relaynet/internal/fixture"
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

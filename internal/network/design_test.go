@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"relaynet/internal/check"
-	"relaynet/internal/fixture"
 	"relaynet/internal/network"
-	"relaynet/internal/oracle"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 )
 
 // writeCSV writes one flat table, whose cost column adds up to the objective.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"strings"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/internal/report/layout"
 	"relaynet/shared"
 )

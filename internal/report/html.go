@@ -8,7 +8,7 @@ import (
 	"io"
 	"math"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/shared"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"relaynet/internal/check"
-	"relaynet/internal/outfile"
+	"relaynet/internal/report/outfile"
 	"relaynet/shared"
 )
 

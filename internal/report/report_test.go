@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"relaynet/internal/oracle"
+	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/internal/report/layout"
 	"relaynet/shared"
 )

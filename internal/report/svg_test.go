@@ -10,7 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r2"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/shared"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 )
 
 //go:embed assets

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"relaynet/internal/inert"
+	"relaynet/internal/report/inert"
 	"relaynet/shared"
 )
 

@@ -1,0 +1,109 @@
+// Package checkpoint keeps a job's open tree and all that it has learned in a bbolt file.
+//
+// Every later release must read what this one writes: add fields, and never rename or reuse one.
+package checkpoint
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"hash/crc32"
+
+	"relaynet/internal/cluster/codec"
+	"relaynet/internal/network"
+	"relaynet/shared"
+)
+
+// Format is the version of the records. A file with a higher one is refused.
+const Format = 1
+
+// The file has two buckets. One holds these four records, the other the open nodes by NodeID.
+const (
+	jobBucket    = "job"
+	nodeBucket   = "nodes"
+	identityKey  = "identity"
+	stateKey     = "state"
+	knowledgeKey = "knowledge"
+	censusKey    = "census"
+)
+
+// Identity says which problem a checkpoint belongs to.
+type Identity struct {
+	Format int
+	// Name is the instance's, and only for messages.
+	Name        string
+	Routing     shared.Routing
+	Model       shared.Model
+	Fingerprint [sha256.Size]byte
+}
+
+// IdentityOf returns the identity of a job on the network.
+func IdentityOf(net *network.Network, model shared.Model) Identity {
+	return Identity{Format: Format, Name: net.Instance.Name, Routing: net.Routing, Model: model, Fingerprint: net.Fingerprint()}
+}
+
+// NodeID numbers a job's nodes in the order of their creation.
+type NodeID uint64
+
+func (id NodeID) key() []byte { return binary.BigEndian.AppendUint64(nil, uint64(id)) }
+
+// State is written with every change of the tree, in the same transaction.
+type State struct {
+	Incumbent *network.Design
+	// Bound is the highest lower bound that the job has proven.
+	Bound network.Cost
+	// RootBound is in cost units.
+	RootBound float64
+	NextNode  NodeID
+	// Rounds counts the design-only tasks issued.
+	Rounds                                           uint64
+	Seconds                                          float64
+	Nodes, LPSolves, Tasks, CutsShared, CutsImported int64
+	// Progress is the job's last progress in JSON, for readers that do not have the instance.
+	Progress []byte
+}
+
+// Knowledge only speeds the search up or describes it, so it may lag behind the State.
+type Knowledge struct {
+	Cuts      codec.Cuts
+	Branching codec.PseudoCosts
+	// Workers names the threads that have finished a task.
+	Workers []string
+	History []Sample
+}
+
+// Sample is the incumbent's cost and the bound at one time.
+type Sample struct {
+	Seconds       float64
+	Cutoff, Bound network.Cost
+}
+
+// census sums up the set of open nodes. Checksums cannot show that a record is missing, and a job that has
+// lost a node would end with a false proof.
+type census struct{ Count, IDSum uint64 }
+
+func (c *census) add(id NodeID)    { c.Count, c.IDSum = c.Count+1, c.IDSum+uint64(id) }
+func (c *census) remove(id NodeID) { c.Count, c.IDSum = c.Count-1, c.IDSum-uint64(id) }
+
+const checksumSize = 4
+
+func checksum(key, body []byte) uint32 {
+	return crc32.Update(crc32.ChecksumIEEE(key), crc32.IEEETable, body)
+}
+
+// encodeRecord returns a checksum of key and value, followed by the value.
+func encodeRecord[T any](key []byte, value *T) ([]byte, error) {
+	record, err := codec.Append(make([]byte, checksumSize), value)
+	binary.BigEndian.PutUint32(record, checksum(key, record[checksumSize:]))
+	return record, err
+}
+
+func decodeRecord[T any](key, record []byte) (*T, error) {
+	if len(record) < checksumSize {
+		return nil, fmt.Errorf("the record %.20q is missing", key)
+	}
+	if binary.BigEndian.Uint32(record) != checksum(key, record[checksumSize:]) {
+		return nil, fmt.Errorf("the record %.20q fails its checksum", key)
+	}
+	return codec.Decode[T](record[checksumSize:])
+}

@@ -1,0 +1,112 @@
+package codec
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/subtree"
+)
+
+// Every worker gets every cut and statistic, so these two lists have forms of their own, without field names.
+
+// Cuts encodes as varints: for each cut its right-hand side and length, then each term's step from the
+// previous element and its coefficient.
+type Cuts []subtree.Cut
+
+// MarshalBinary implements encoding.BinaryMarshaler.
+func (c Cuts) MarshalBinary() ([]byte, error) {
+	size := 0
+	for _, cut := range c {
+		size += 4 + 3*len(cut.Terms)
+	}
+	data := make([]byte, 0, size)
+	for _, cut := range c {
+		data = appendPair(data, cut.AtLeast, int32(len(cut.Terms)))
+		var previous network.ElementID
+		for _, term := range cut.Terms {
+			data, previous = appendPair(data, int32(term.Element-previous), term.Coefficient), term.Element
+		}
+	}
+	return data, nil
+}
+
+func appendPair(data []byte, a, b int32) []byte {
+	return binary.AppendUvarint(binary.AppendUvarint(data, uint64(uint32(a))), uint64(uint32(b)))
+}
+
+// UnmarshalBinary implements encoding.BinaryUnmarshaler. The cuts still need Validate.
+func (c *Cuts) UnmarshalBinary(data []byte) error {
+	r := reader{data: data}
+	for *c = nil; r.more(); {
+		cut := subtree.Cut{AtLeast: int32(r.varint())}
+		length := r.varint()
+		if length > uint64(len(r.data)) {
+			return errBrokenOff
+		}
+		cut.Terms = make([]subtree.Term, length)
+		var element network.ElementID
+		for i := range cut.Terms {
+			element += network.ElementID(r.varint())
+			cut.Terms[i] = subtree.Term{Element: element, Coefficient: int32(r.varint())}
+		}
+		*c = append(*c, cut)
+	}
+	return r.err
+}
+
+// PseudoCosts encodes each entry as its element, then the count and the sum of Ban and of Buy.
+type PseudoCosts []subtree.PseudoCost
+
+// MarshalBinary implements encoding.BinaryMarshaler.
+func (p PseudoCosts) MarshalBinary() ([]byte, error) {
+	data := make([]byte, 0, 24*len(p))
+	for _, cost := range p {
+		data = binary.AppendUvarint(data, uint64(uint32(cost.Element)))
+		for _, gain := range [...]subtree.Gain{cost.Ban, cost.Buy} {
+			data = binary.BigEndian.AppendUint64(binary.AppendUvarint(data, uint64(gain.Count)), math.Float64bits(gain.Sum))
+		}
+	}
+	return data, nil
+}
+
+// UnmarshalBinary implements encoding.BinaryUnmarshaler. The entries still need Validate.
+func (p *PseudoCosts) UnmarshalBinary(data []byte) error {
+	r := reader{data: data}
+	gain := func() subtree.Gain { return subtree.Gain{Count: int64(r.varint()), Sum: r.float()} }
+	for *p = nil; r.more(); {
+		*p = append(*p, subtree.PseudoCost{Element: network.ElementID(r.varint()), Ban: gain(), Buy: gain()})
+	}
+	return r.err
+}
+
+var errBrokenOff = errors.New("a list is broken off")
+
+// reader yields zeros after an error.
+type reader struct {
+	data []byte
+	err  error
+}
+
+func (r *reader) more() bool { return r.err == nil && len(r.data) > 0 }
+
+func (r *reader) varint() uint64 {
+	n, size := binary.Uvarint(r.data)
+	if size <= 0 {
+		r.err = errBrokenOff
+		return 0
+	}
+	r.data = r.data[size:]
+	return n
+}
+
+func (r *reader) float() float64 {
+	if len(r.data) < 8 {
+		r.err = errBrokenOff
+		return 0
+	}
+	bits := binary.BigEndian.Uint64(r.data)
+	r.data = r.data[8:]
+	return math.Float64frombits(bits)
+}

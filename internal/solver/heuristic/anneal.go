@@ -1,0 +1,82 @@
+package heuristic
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+)
+
+const (
+	// temperature is the mean loss that annealing accepts at first, as a part of what ten commodities cost.
+	temperature = 0.015
+	// leeway is by what part a shaken design may exceed the acceptable cost before its routes are improved.
+	leeway = 0.05
+	// maxBystanders is how many commodities a shake moves at most, beside the users of its element.
+	maxBystanders = 5
+)
+
+// Anneal ruins and rebuilds parts of the current design until the work is spent, now and then accepting a dearer
+// one. It calls found with each design that is cheaper than cutoff and than those before.
+func (s *Search) Anneal(ctx context.Context, work int64, cutoff network.Cost, found func(*network.Design)) {
+	kept := make([]label.Walk, len(s.routes))
+	for end := s.Work() + work; s.Work() < end && s.cost > 0 && ctx.Err() == nil; {
+		before := s.cost
+		for k := range kept {
+			kept[k].Set(&s.routes[k])
+		}
+		heat := temperature * float64(before) * min(1, 10/float64(len(s.routes))) * float64(end-s.Work()) / float64(work)
+		limit := before + 1 + network.Cost(-heat*math.Log(1-s.random.Float64()))
+		if !s.shake(limit + network.Cost(leeway*float64(before))) {
+			continue
+		}
+		for _, k := range slices.Clone(s.moved) {
+			s.moved = append(s.moved[:0], k)
+			s.reroute(s.cost)
+		}
+		if s.cost >= limit {
+			for k := range kept {
+				s.set(network.CommodityID(k), &kept[k])
+			}
+		} else if s.cost < cutoff {
+			s.Descend(ctx)
+			cutoff = s.cost
+			found(s.design())
+		}
+	}
+}
+
+// shake reroutes the users of a random element and a few other commodities, with that element closed or with
+// a nearby relay offered for free.
+func (s *Search) shake(limit network.Cost) bool {
+	route := s.routes[s.random.IntN(len(s.routes))].Steps
+	step := route[s.random.IntN(len(route))]
+	e := s.element(step)
+	s.moved = s.moved[:0]
+	s.moveUsers(e)
+	near := network.NodeID(e)
+	if !s.net.IsRelay(e) {
+		near = s.net.Arcs[step.Arc].Head
+	}
+	entering := s.net.In(near)
+	for tries, want := 0, len(s.moved)+s.random.IntN(maxBystanders+1); tries < 30 && len(s.moved) < want; tries++ {
+		if other := network.Relay(s.net.Arcs[entering[s.random.IntN(len(entering))]].Tail); s.users[other] > 0 {
+			s.moveUsers(other)
+		} else if k := network.CommodityID(s.random.IntN(len(s.routes))); tries%8 == 7 && !slices.Contains(s.moved, k) {
+			s.moved = append(s.moved, k)
+		}
+	}
+	if s.random.IntN(2) == 0 {
+		s.ask(e, label.Blocked-1)
+		defer s.ask(e, s.price(s.net.Costs[e]))
+	}
+	for range s.random.IntN(3) {
+		free := network.Relay(s.net.Arcs[entering[s.random.IntN(len(entering))]].Tail)
+		s.ask(free, 0)
+		defer s.ask(free, s.price(s.net.Costs[free]))
+	}
+	s.router.Work += 200
+	return s.reroute(limit)
+}

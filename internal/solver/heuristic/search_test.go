@@ -1,0 +1,86 @@
+package heuristic
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"relaynet/internal/check"
+	"relaynet/internal/network"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
+	"relaynet/shared"
+)
+
+func noGuide(network.ElementID) float64 { return 0 }
+
+func mustPass(t *testing.T, net *network.Network, design *network.Design) {
+	t.Helper()
+	result := shared.Result{Status: shared.StatusFeasible}
+	err := net.Describe(design, &result)
+	if err == nil {
+		err = check.Design(net.Instance, &result, net.Routing)
+	}
+	if err != nil {
+		t.Fatalf("%v in %+v", err, net.Instance)
+	}
+}
+
+func TestEveryMoveLeavesAFeasibleDesignAtItsTrackedCost(t *testing.T) {
+	rng, built := rand.New(rand.NewPCG(1, 2)), 0
+	for trial := range 1500 {
+		net, err := network.Compile(oracle.Random(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[trial%2])
+		if err != nil {
+			t.Fatal(err)
+		}
+		s, ctx := New(net, rng), t.Context()
+		if len(net.Commodities) == 0 || !s.Construct(ctx, func(network.ElementID) float64 { return rng.Float64() }) {
+			continue
+		}
+		built++
+		for _, move := range []func(){
+			func() { s.Anneal(ctx, 20_000, s.Cost(), func(design *network.Design) { mustPass(t, net, design) }) },
+			func() { s.Descend(ctx) }, func() { s.Load(s.Design()) }, func() { s.Polish(ctx, 1e6) },
+		} {
+			move()
+			design := s.Design()
+			mustPass(t, net, design)
+			var cost network.Cost
+			for e, bought := range net.Bought(design) {
+				if bought {
+					cost += net.Costs[e]
+				}
+			}
+			if s.Cost() != cost {
+				t.Fatalf("the tracked cost is %d, not %d, in %+v", s.Cost(), cost, net.Instance)
+			}
+		}
+	}
+	if built < 1000 {
+		t.Errorf("only %d designs were built", built)
+	}
+}
+
+func TestLocalSearchImprovesOnConstruction(t *testing.T) {
+	net, err := network.Compile(fixture.Instance(t, "synthetic/konak1-060N-10K-30L.json"), shared.RoutingSimple)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s, ctx := New(net, rand.New(rand.NewPCG(1, 1))), t.Context()
+	var built, descended, polished, annealed network.Cost
+	for range 10 {
+		if !s.Construct(ctx, noGuide) {
+			t.Fatal("no design")
+		}
+		built += s.Cost()
+		s.Descend(ctx)
+		descended += s.Cost()
+		s.Polish(ctx, 1e9)
+		best := s.Cost()
+		polished += best
+		s.Anneal(ctx, 1e7, best, func(design *network.Design) { best = design.Cost })
+		annealed += best
+	}
+	if built <= descended || descended <= polished || polished <= annealed {
+		t.Errorf("the stages cost %d, %d, %d and %d in all", built, descended, polished, annealed)
+	}
+}

@@ -1,0 +1,178 @@
+package search
+
+import (
+	"context"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/subtree"
+)
+
+// state is how far the bounding of a node has got.
+type state uint8
+
+const (
+	// pruned means that the node's bound has reached the cutoff.
+	pruned state = iota
+	// bounded means that the bounder holds the node's exact bound and paths, ready for branching.
+	bounded
+	// unfinished means that the node was interrupted, and keeps what it has gained.
+	unfinished
+)
+
+const (
+	// stepsPerRound volume steps make a round. Every evaluateEvery rounds their estimate gives way to the exact value.
+	stepsPerRound, evaluateEvery = 10, 3
+	// coldSpreads is how often equal shares are spread anew before the first volume step.
+	coldSpreads = 6
+	// hardFrom is the round from which the root also gets balancing and cuts. An easy root is done by then.
+	hardFrom = 12
+	// narrowing is to what part the gap must have shrunk before the domain is reduced again.
+	narrowing = 0.85
+	// rootSlice is the work after which the root goes back to the coordinator, so that a checkpoint has its progress.
+	rootSlice = 15_000 * workPerEffort
+)
+
+// schedule says for how many rounds the volume algorithm works on a node.
+type schedule struct {
+	least, most int
+	// After the least rounds, it goes on while patience rounds at the pace of the last window rounds would close
+	// the gap, or gain the part enough of the bound.
+	window           int
+	patience, enough float64
+}
+
+// schedule is brief, since a node's children carry on from its shares. The root and the nodes with a wide gap
+// get more, because their many descendants would each have to repeat the work.
+func (s *searcher) schedule(n *node) schedule {
+	if n.isRoot() {
+		return schedule{least: 8, most: 200, window: 8, patience: 60, enough: 0.012}
+	}
+	plan := schedule{least: 2, most: 30, window: 3, patience: 4, enough: 0.2}
+	if n.lastBranch() == subtree.Buy {
+		plan.least *= 2 // the gain is slow to show
+	}
+	if cutoff := s.cutoff(); cutoff != network.Infinite {
+		// The gap, in what a typical commodity pays.
+		remoteness := min(float64(cutoff-n.bound)/float64(n.bound+1)*float64(min(len(s.net.Commodities), 20)), 3)
+		plan.least += int(2 * remoteness * remoteness)
+	}
+	return plan
+}
+
+// stalled reports whether to stop, given the best value before the first round and after each.
+func (p schedule) stalled(values []float64, cutoff network.Cost) bool {
+	rounds := len(values) - 1
+	if rounds < p.least {
+		return false
+	}
+	window, value := min(p.window, rounds), values[rounds]
+	pace := (value - values[rounds-window]) / float64(window)
+	return rounds >= p.most || pace*p.patience <= min(float64(cutoff-1)-value, p.enough*value)
+}
+
+// bound raises a node's bound and shrinks its domain, by cost sharing and by the LP where that pays.
+func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
+	start := s.work()
+	if !n.isRoot() {
+		s.cutShares(n)
+	}
+	s.bounder.Load(n.domain)
+	if !s.evaluate(n) {
+		return pruned, nil
+	}
+	if n.cold {
+		s.findDesigns(ctx, n)
+	}
+	if work := s.leadingLPWork(); work > 0 {
+		if state, err := s.solveLP(ctx, n, work); state != bounded || n.values != nil || err != nil {
+			return state, err
+		}
+	}
+	if s.uses(subtree.CostSharing) {
+		if state := s.shareCosts(ctx, n); state != bounded {
+			return state, nil
+		}
+	}
+	if !s.reduce(n) {
+		return pruned, nil
+	}
+	return s.tryLP(ctx, n, s.work()-start)
+}
+
+// shareCosts improves the node's shares.
+func (s *searcher) shareCosts(ctx context.Context, n *node) state {
+	for i := 0; n.cold && s.uses(subtree.Balancing) && i < coldSpreads; i++ {
+		if ctx.Err() != nil {
+			return unfinished
+		}
+		if s.bounder.Spread(); !s.evaluate(n) {
+			return pruned
+		}
+	}
+	n.cold = false
+	plan, values, end := s.schedule(n), []float64{s.bounder.Value()}, s.work()+rootSlice
+	for round := 1; !plan.stalled(values, s.cutoff()); round++ {
+		if ctx.Err() != nil || (n.isRoot() && s.work() > end) {
+			return unfinished
+		}
+		due := round%evaluateEvery == 0
+		if (s.bounder.Ascend(stepsPerRound, s.cutoff()) || due) && !s.evaluate(n) {
+			return pruned
+		}
+		values = append(values, max(s.bounder.Value(), values[round-1]))
+		if due && n.isRoot() && !s.tendRoot(ctx, n, round) {
+			return pruned
+		}
+	}
+	if (len(values)-1)%evaluateEvery != 0 && !s.evaluate(n) {
+		return pruned
+	}
+	return bounded
+}
+
+// tendRoot does what the root gets between rounds, and reports whether it stays open.
+func (s *searcher) tendRoot(ctx context.Context, n *node, round int) bool {
+	if s.findDesigns(ctx, n); ctx.Err() != nil {
+		return true
+	}
+	if !s.reduce(n) {
+		return false
+	}
+	if round < hardFrom || ctx.Err() != nil {
+		return true
+	}
+	if s.uses(subtree.Balancing) {
+		s.bounder.Balance()
+	}
+	s.cutShares(n)
+	return s.evaluate(n)
+}
+
+// reduce shrinks the node's domain if the gap has narrowed enough, and reports whether the node stays open.
+// The bounder must hold the node's exact bound, and does so again after.
+func (s *searcher) reduce(n *node) bool {
+	cutoff := s.cutoff()
+	gap := float64(cutoff) - s.bounder.Value()
+	if n.bound >= cutoff || !s.uses(subtree.Reductions) || (n.reducedAt > 0 && gap > narrowing*n.reducedAt) {
+		return n.bound < cutoff
+	}
+	n.reducedAt = gap
+	s.bounder.Reduce(cutoff)
+	return s.evaluate(n)
+}
+
+// evaluate raises the node's bound to that of its shares, and reports whether the node stays open.
+func (s *searcher) evaluate(n *node) bool { return s.raise(n, s.bounder.Evaluate(s.cutoff())) }
+
+// raise records a proven bound, and reports whether the node stays open.
+func (s *searcher) raise(n *node, bound network.Cost) bool {
+	cutoff := s.cutoff()
+	n.bound = max(n.bound, bound)
+	if known := min(n.bound, cutoff); n.isRoot() && known != network.Infinite {
+		s.outcome.RootBound = float64(known)
+	}
+	if n == s.top && n.bound < cutoff {
+		s.link.Raise(n.bound)
+	}
+	return n.bound < cutoff
+}

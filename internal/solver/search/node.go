@@ -1,0 +1,76 @@
+package search
+
+import (
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/sharing"
+	"relaynet/internal/solver/subtree"
+)
+
+// node is an open node whose domain is in memory.
+type node struct {
+	decisions []subtree.Decision
+	bound     network.Cost
+	// domain has the decisions applied.
+	domain *sharing.Domain
+	// cold is set while the domain's shares are still equal.
+	cold bool
+	// reducedAt is the gap at which the domain was last reduced in this slice, or 0.
+	reducedAt float64
+	// origin is how the parent branched, if that happened in this slice.
+	origin *prospect
+	// values is the solution of the node's LP by element, if that was solved. The next LP overwrites it.
+	values []float64
+}
+
+func (s *searcher) open(from *subtree.Node) (*node, error) {
+	if err := from.Validate(s.net); err != nil {
+		return nil, err
+	}
+	n := &node{decisions: from.Decisions, bound: from.Bound, cold: len(from.Warm) == 0}
+	if n.cold {
+		n.domain = sharing.NewDomain(s.net)
+	} else {
+		var err error
+		if n.domain, err = sharing.DecodeDomain(s.net, from.Warm); err != nil {
+			return nil, err
+		}
+	}
+	n.domain.Apply(n.decisions...)
+	return n, nil
+}
+
+func (n *node) export() subtree.Node {
+	exported := subtree.Node{Decisions: n.decisions, Bound: n.bound}
+	if !n.cold {
+		exported.Warm = n.domain.Encode()
+	}
+	return exported
+}
+
+func (n *node) isRoot() bool { return len(n.decisions) == 0 }
+
+// lastBranch returns the kind of the decision that made the node, which must not be the root.
+func (n *node) lastBranch() subtree.DecisionKind { return n.decisions[len(n.decisions)-1].Kind }
+
+// level estimates how much of an element the node's relaxation buys.
+func (n *node) level(e network.ElementID) float64 {
+	if n.values != nil {
+		return min(max(n.values[e], 0), 1)
+	}
+	return n.domain.Level(e)
+}
+
+// split returns the two children of n, which hands its domain to the second.
+func (n *node) split(first, second subtree.Decision, origin *prospect) []*node {
+	child := func(decision subtree.Decision, domain *sharing.Domain) *node {
+		domain.Apply(decision)
+		return &node{
+			decisions: append(slices.Clip(n.decisions), decision),
+			bound:     n.bound, domain: domain, reducedAt: n.reducedAt, origin: origin,
+		}
+	}
+	other := child(first, n.domain.Clone())
+	return []*node{other, child(second, n.domain)}
+}

@@ -1,0 +1,242 @@
+package search
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"strings"
+	"testing"
+
+	"relaynet/cuts"
+	"relaynet/internal/check"
+	"relaynet/internal/network"
+	"relaynet/internal/solver/published"
+	"relaynet/internal/solver/subtree"
+	"relaynet/internal/study/generate"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/internal/testkit/oracle"
+	"relaynet/shared"
+)
+
+// job stands in for the coordinator, and checks each design that it is offered.
+type job struct {
+	t      *testing.T
+	net    *network.Network
+	best   *network.Design
+	hungry bool
+	// The rest adds up the outcomes.
+	cuts                 []subtree.Cut
+	bounds               []network.Cost
+	lpSolves, imported   int64
+	onElements, onRoutes int
+}
+
+func newJob(t *testing.T, instance *shared.Instance, routing shared.Routing) *job {
+	t.Helper()
+	net, err := network.Compile(instance, routing)
+	if err != nil {
+		t.Fatal(err)
+	}
+	runtime.LockOSThread()
+	t.Cleanup(runtime.UnlockOSThread)
+	return &job{t: t, net: net}
+}
+
+func (j *job) Incumbent() *network.Design { return j.best }
+func (j *job) Raise(network.Cost)         {}
+func (j *job) Hungry() bool               { return j.hungry }
+
+func (j *job) Offer(design *network.Design) {
+	result := shared.Result{Status: shared.StatusFeasible}
+	err := j.net.Describe(design, &result)
+	if err == nil {
+		err = check.Design(j.net.Instance, &result, j.net.Routing)
+	}
+	if err != nil {
+		j.t.Fatalf("%v in %+v", err, j.net.Instance)
+	}
+	j.best = design
+}
+
+func (j *job) searcher(without subtree.Techniques, flows int) subtree.Searcher {
+	return newSearcher(j.net, subtree.Settings{Without: without}, flows)
+}
+
+// solve gives the open nodes to the searchers in turn, and closes those.
+func (j *job) solve(ctx func() context.Context, searchers ...subtree.Searcher) {
+	for open, turn := []subtree.Node{{}}, 0; len(open) > 0; turn++ {
+		n := open[len(open)-1]
+		outcome, err := searchers[turn%len(searchers)].Search(ctx(), subtree.Task{Node: &n, Effort: 100, Cuts: j.cuts}, j)
+		if err != nil {
+			j.t.Fatal(err)
+		}
+		open, j.cuts = append(open[:len(open)-1], outcome.Open...), append(j.cuts, outcome.Cuts...)
+		j.lpSolves, j.imported = j.lpSolves+outcome.LPSolves, j.imported+outcome.CutsImported
+		j.bounds = append(j.bounds, network.Cost(outcome.RootBound))
+		if last := len(n.Decisions) - 1; last >= 0 && n.Decisions[last].Kind >= subtree.Avoid {
+			j.onRoutes++
+		} else if last >= 0 {
+			j.onElements++
+		}
+	}
+	for _, s := range searchers {
+		s.Close()
+	}
+}
+
+// expect fails unless the job found the optimum, and no cut or root bound excludes that design.
+func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
+	j.t.Helper()
+	if (j.best != nil) != feasible || (feasible && j.net.Amount(j.best.Cost) != optimum) {
+		j.t.Fatalf("%s: found %+v, want %v (feasible %v) in %+v", what, j.best, optimum, feasible, j.net.Instance)
+	}
+	if !feasible {
+		return
+	}
+	values := make([]float64, len(j.net.Costs))
+	for e, bought := range j.net.Bought(j.best) {
+		if bought {
+			values[e] = 1
+		}
+	}
+	for _, cut := range j.cuts {
+		if cuts.Activity(cut, values) < float64(cut.AtLeast) {
+			j.t.Fatalf("%s: %v cuts off an optimal design of %+v", what, cut, j.net.Instance)
+		}
+	}
+	for _, bound := range j.bounds {
+		if float64(bound) > float64(j.best.Cost) {
+			j.t.Fatalf("%s: the root bound %d is above the optimum %d", what, bound, j.best.Cost)
+		}
+	}
+}
+
+func TestEverySetOfTechniquesMatchesEnumeration(t *testing.T) {
+	rng, sets := rand.New(rand.NewPCG(11, 12)), 1<<len(subtree.TechniqueNames())
+	var total job
+	for trial := range 30 * sets {
+		instance, routing := oracle.Random(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[rng.IntN(2)]
+		without, flows := subtree.Techniques(trial%sets), []int{0, 1, maxFlows}[rng.IntN(3)]
+		j := newJob(t, instance, routing)
+		j.hungry = trial/sets%2 == 0
+		j.solve(t.Context, j.searcher(without, flows), j.searcher(without, flows))
+		optimum, feasible := oracle.Optimum(instance, routing)
+		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %07b, %d flows", trial, routing, without, flows))
+		total.cuts, total.lpSolves, total.imported = append(total.cuts, j.cuts...), total.lpSolves+j.lpSolves, total.imported+j.imported
+		total.onElements, total.onRoutes = total.onElements+j.onElements, total.onRoutes+j.onRoutes
+	}
+	if len(total.cuts) < 100 || total.lpSolves < 100 || total.imported < 10 || total.onElements < 100 || total.onRoutes < 10 {
+		t.Errorf("a part of the search was hardly used: %d cuts, %d LPs, %d imports, %d branches on elements and %d on routes",
+			len(total.cuts), total.lpSolves, total.imported, total.onElements, total.onRoutes)
+	}
+}
+
+// The LP alone must reach the bound that the published model has, or pricing stops too soon.
+func TestPricingReachesTheFullLP(t *testing.T) {
+	for _, name := range []string{"cabral-04A-10K", "cabral-05A-10K", "konak2-040N-05K-35L"} {
+		instance := fixture.Instance(t, "synthetic/"+name+".json")
+		full, priced := newJob(t, instance, shared.RoutingSimple), newJob(t, instance, shared.RoutingSimple)
+		peer, err := published.New(full.net, subtree.Settings{Model: shared.ModelLMCF, RootOnly: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		s := priced.searcher(subtree.Heuristics|subtree.CostSharing|subtree.Cuts, maxFlows)
+		root := subtree.Task{Node: &subtree.Node{}, NodeLimit: 1}
+		want, wantErr := peer.Search(t.Context(), root, full)
+		got, err := s.Search(t.Context(), root, priced)
+		if wantErr != nil || err != nil || got.RootBound < want.RootBound-1e-3 || want.RootBound == 0 {
+			t.Errorf("%s: the bound is %v (%v), and L-MCF's %v (%v)", name, got.RootBound, err, want.RootBound, wantErr)
+		}
+		peer.Close()
+		s.Close()
+	}
+}
+
+// Enumeration ends at a few nodes. These instances are large enough for reductions and branching to interact.
+func TestMidSizedInstancesMatchTheFlowModel(t *testing.T) {
+	for seed := range uint64(12) {
+		instance, err := generate.Konak(generate.KonakOptions{Type: 1 + int(seed%2), Nodes: 13, Commodities: 4, MaxDistance: 38 + int(seed), Seed: seed})
+		if err != nil {
+			t.Fatal(err)
+		}
+		for a := range instance.Arcs {
+			instance.Arcs[a].Undirected = a%7 == 0
+		}
+		peer, tuned := newJob(t, instance, shared.RoutingSimple), newJob(t, instance, shared.RoutingSimple)
+		s, err := published.New(peer.net, subtree.Settings{Model: shared.ModelLMCF})
+		if err != nil {
+			t.Fatal(err)
+		}
+		peer.solve(t.Context, s)
+		tuned.solve(t.Context, tuned.searcher(subtree.Heuristics, maxFlows))
+		tuned.expect(peer.net.Amount(peer.best.Cost), true, fmt.Sprint("seed ", seed))
+	}
+}
+
+// fuse is a context that ends after it has been asked so many times.
+type fuse struct {
+	context.Context
+	left int
+}
+
+func (f *fuse) Err() error {
+	if f.left--; f.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestInterruptedSlicesLoseNothing(t *testing.T) {
+	rng := rand.New(rand.NewPCG(13, 14))
+	for _, reference := range fixture.Optima(t, "synthetic") {
+		if !strings.HasPrefix(reference.File, "konak2-040N") && !strings.HasPrefix(reference.File, "cabral-07A") {
+			continue
+		}
+		j := newJob(t, fixture.Instance(t, reference.Name), shared.RoutingSimple)
+		j.solve(func() context.Context { return &fuse{t.Context(), rng.IntN(1 << rng.IntN(10))} }, j.searcher(0, maxFlows))
+		j.expect(*reference.Optimum, true, reference.File)
+	}
+}
+
+func TestADesignOnlyTaskFindsAndImprovesADesign(t *testing.T) {
+	j := newJob(t, fixture.Instance(t, "synthetic/konak1-060N-10K-30L.json"), shared.RoutingSimple)
+	s := j.searcher(0, maxFlows)
+	defer s.Close()
+	var costs []network.Cost
+	for round, effort := range []int64{0, 50} {
+		outcome, err := s.Search(t.Context(), subtree.Task{Round: uint64(round), Effort: effort}, j)
+		if err != nil || outcome.Design == nil || len(outcome.Open) > 0 {
+			t.Fatalf("got %+v, %v", outcome, err)
+		}
+		costs = append(costs, outcome.Design.Cost)
+	}
+	if costs[1] >= costs[0] {
+		t.Errorf("the designs cost %v", costs)
+	}
+}
+
+func TestANodeThatDoesNotFitIsAnError(t *testing.T) {
+	j := newJob(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
+	s := j.searcher(0, maxFlows)
+	defer s.Close()
+	for _, n := range []subtree.Node{{Warm: []byte{99, 0}}, {Decisions: []subtree.Decision{{Kind: subtree.Ban, Element: 1000}}}} {
+		if _, err := s.Search(t.Context(), subtree.Task{Node: &n}, j); err == nil {
+			t.Errorf("%+v was searched", n)
+		}
+	}
+}
+
+func TestAnInstanceBeyondMemoryIsRefused(t *testing.T) {
+	instance := fixture.Instance(t, "synthetic/konak1-320N-10K-30L.json")
+	for _, source := range instance.Nodes[:20] {
+		for _, target := range instance.Nodes {
+			instance.Commodities = append(instance.Commodities, shared.Commodity{Source: source.ID, Target: target.ID})
+		}
+	}
+	_, err := New(newJob(t, instance, shared.RoutingSimple).net, subtree.Settings{})
+	if _, refused := errors.AsType[*shared.InputError](err); !refused {
+		t.Errorf("got %v", err)
+	}
+}
