@@ -96,6 +96,12 @@ func TestSteiner(t *testing.T) {
 	}
 }
 
+func TestSteinerForest(t *testing.T) {
+	forest := strings.NewReplacer("Terminals 3", "Terminals 4", "Root 2\nT 1\nT 2\nT 3", "TP 1 03\nTP 4 2").Replace(sample(t, "triangle.stp"))
+	readText(t, forest, format.Options{}).commodities("1>3; 4>2")
+	readText(t, strings.Replace(forest, "TP 4 2\n", "", 1), format.Options{}).fails("declares 4 terminals but lists 2")
+}
+
 func TestFaultsNameLineAndCause(t *testing.T) {
 	for _, c := range []struct{ file, old, replacement, want string }{
 		{"triangle.graphml", `target="n1"`, `target="n9"`, `:12: to: unknown node "n9"`},
@@ -120,7 +126,9 @@ func TestFaultsNameLineAndCause(t *testing.T) {
 		{"triangle_net.tntp", "900\t46.25", "46.25", `:9: 4 values, where the first link has 5`},
 		{"triangle.stp", "E 1 2 1200\n", "", `declares 3 links but lists 2`},
 		{"triangle.stp", "T 3", "T 5", `:20: unknown node "5"`},
-		{"triangle.stp", "T 3", "TP 3 10", `:20: "TP" with 2 values is not read`},
+		{"triangle.stp", "T 3", "TP 3 10", `:20: unknown node "10"`},
+		{"triangle.stp", "T 3", "TP 3 1", `both the TP lines of a forest and the T or Root lines of a tree`},
+		{"triangle.stp", "T 3", "TP 3", `:20: "TP" with 1 value is not read`},
 		{"triangle.stp", "Coordinates", "MaximumDegrees", `:23: the section "maximumdegrees" belongs to a variant`},
 	} {
 		readText(t, strings.Replace(sample(t, c.file), c.old, c.replacement, 1), usual()).fails(c.want)

@@ -18,6 +18,8 @@ type steiner struct {
 	declaredLinks, declaredTerminals int
 	root                             string
 	terminals                        []string
+	// paired counts the terminals that TP lines name.
+	paired int
 	// reverse holds the opposite arcs that A lines with two costs define.
 	reverse          []record
 	positions        map[string][]string
@@ -25,7 +27,7 @@ type steiner struct {
 }
 
 // ReadSteiner reads SteinLib's STP format and PACE's variant of it. The tree becomes routes from the root to
-// the other terminals, on links without length, so that no relay is needed.
+// the other terminals, on links without length, so that no relay is needed. A forest's TP lines are its routes.
 func ReadSteiner(file *source.File) (*sheet.Network, error) {
 	r := steiner{graph: newGraph(file), declaredLinks: -1, declaredTerminals: -1, positions: map[string][]string{}}
 	r.Limit = "0"
@@ -95,6 +97,12 @@ func (r *steiner) entry(keyword string, values []string) (err error) {
 	case keyword == "t" && n == 1 && len(r.terminals) < maxDeclaredNodes:
 		err = r.renumber(values)
 		r.terminals = append(r.terminals, values[0])
+	case keyword == "tp" && n == 2:
+		if err := r.renumber(values); err != nil {
+			return err
+		}
+		r.paired += 2
+		return r.Demands.Add(r.line, values)
 	case keyword == "root" && n == 1:
 		err = r.renumber(values)
 		r.root = values[0]
@@ -104,7 +112,7 @@ func (r *steiner) entry(keyword string, values []string) (err error) {
 	case r.section == "coordinates":
 		r.skippedPositions = true
 	default:
-		return r.errorf("%.40q with %s is not read; expected Nodes, Edges, Arcs, Terminals, Root or T with one, or E or A with three",
+		return r.errorf("%.40q with %s is not read; expected Nodes, Edges, Arcs, Terminals, Root or T with one, TP with two, or E or A with three",
 			strings.ToUpper(keyword), sheet.Count(n, "value"))
 	}
 	return err
@@ -137,9 +145,11 @@ func (r *steiner) checkCounts() error {
 		return r.errorf("the file ends before the END of the section %q", r.section)
 	case r.declaredLinks >= 0 && r.declaredLinks != len(r.Links.Rows):
 		return r.file.Errorf(0, "the file declares %s but lists %d", sheet.Count(r.declaredLinks, "link"), len(r.Links.Rows))
-	case r.declaredTerminals >= 0 && r.declaredTerminals != len(r.terminals):
-		return r.file.Errorf(0, "the file declares %s but lists %d", sheet.Count(r.declaredTerminals, "terminal"), len(r.terminals))
-	case len(r.terminals) == 0:
+	case r.paired > 0 && (len(r.terminals) > 0 || r.root != ""):
+		return r.file.Errorf(0, "the file has both the TP lines of a forest and the T or Root lines of a tree; keep one kind")
+	case r.declaredTerminals >= 0 && r.declaredTerminals != len(r.terminals)+r.paired:
+		return r.file.Errorf(0, "the file declares %s but lists %d", sheet.Count(r.declaredTerminals, "terminal"), len(r.terminals)+r.paired)
+	case len(r.terminals)+r.paired == 0:
 		return r.file.Errorf(0, "the file lists no terminals")
 	}
 	return nil
@@ -154,6 +164,21 @@ func (r *steiner) finish() (err error) {
 	for i := 0; i < len(r.reverse) && err == nil; i++ {
 		err = r.Links.Add(r.reverse[i].line, r.reverse[i].cells)
 	}
+	if r.paired > 0 {
+		r.Notef("a Steiner forest: each TP line is a commodity, and there are no lengths or relays")
+	} else if err == nil {
+		err = r.growTree()
+	}
+	if len(r.reverse) > 0 {
+		r.Notef("the second cost of an A line is that of the opposite arc: %s added after the file's own", sheet.Count(len(r.reverse), "arc"))
+	}
+	if r.skippedPositions {
+		r.Notef("coordinates that do not have two dimensions are not used")
+	}
+	return err
+}
+
+func (r *steiner) growTree() (err error) {
 	root := cmp.Or(r.root, r.terminals[0])
 	for _, terminal := range r.terminals {
 		if terminal != root && err == nil {
@@ -161,11 +186,5 @@ func (r *steiner) finish() (err error) {
 		}
 	}
 	r.Notef("a Steiner tree: node %s is the source, the other terminals are its targets, and there are no lengths or relays", root)
-	if len(r.reverse) > 0 {
-		r.Notef("the second cost of an A line is that of the opposite arc: %s added after the file's own", sheet.Count(len(r.reverse), "arc"))
-	}
-	if r.skippedPositions {
-		r.Notef("coordinates that do not have two dimensions are not used")
-	}
 	return err
 }
