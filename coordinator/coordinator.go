@@ -13,6 +13,7 @@ import (
 
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
@@ -57,13 +58,25 @@ func Run(ctx context.Context, conn *nats.Conn, job Job) (*shared.Result, error) 
 	if err != nil {
 		return nil, err
 	}
+	r.logStrategy(ctx)
 	r.search(ctx)
+	r.shortenRoutes()
 	r.closeStore()
 	if _, unfit := errors.AsType[*shared.InputError](r.failure); unfit {
 		return nil, r.failure
 	}
 	r.tell()
 	return r.result(ctx), r.failure
+}
+
+// logStrategy shows the choice of techniques that every worker makes for itself.
+func (r *run) logStrategy(ctx context.Context) {
+	if r.Settings.Model != shared.ModelLCut || r.Settings.RootOnly || !r.Logger.Enabled(ctx, slog.LevelDebug) {
+		return
+	}
+	for _, reason := range strategy.Choose(r.Network, r.Settings.Without, strategy.Few).Reasons {
+		r.Logger.Debug("strategy", "topic", reason.Topic, "choice", reason.Choice, "why", reason.Why)
+	}
 }
 
 // search serves the workers until the run has ended and left NATS.

@@ -44,7 +44,7 @@ func (r *run) claim(claim *protocol.Claim) *protocol.Grant {
 	}
 	r.advance()
 	if grant.Verdict == protocol.Granted {
-		grant.Warm, grant.Effort = t.warm, r.effort(t)
+		grant.Warm, grant.Effort, grant.Horizon = t.warm, r.effort(t), r.horizon(t)
 		r.knowledge.passOn(claim.Known, grant)
 	}
 	grant.Beacon = r.beacon(claim.Presence.Cutoff)

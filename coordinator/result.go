@@ -5,9 +5,23 @@ import (
 
 	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/service"
 	"relaynet/layered"
 	"relaynet/shared"
 )
+
+// shortenRoutes gives the incumbent short routes, once nothing else runs. The search only cares that they exist.
+func (r *run) shortenRoutes() {
+	if r.state.Incumbent == nil {
+		return
+	}
+	design := service.Shorten(service.Merge(r.Network), r.state.Incumbent)
+	if err := r.verify(design); err != nil {
+		r.Logger.Warn("the routes could not be shortened", "error", err)
+	} else if r.adopt(design); design.Cost == r.cutoff() {
+		r.state.Incumbent = design
+	}
+}
 
 // result describes a run that has ended.
 func (r *run) result(ctx context.Context) *shared.Result {

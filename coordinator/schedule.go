@@ -23,6 +23,9 @@ const (
 	designGrowth      = 1.3
 	// firstShare is the part of a full slice that the first slices get. It grows as the threads finish tasks.
 	firstShare = 6
+	// A slice's horizon lies this part of the gap above its node's bound, and at least this part of the cutoff.
+	// There is none once the tree has this part of its budget.
+	horizonPart, leastHorizon, horizonBudget = 0.15, 0.005, 1.0 / 64
 )
 
 // task is a ticket from its publication until its outcome. It keeps its id when it changes hands.
@@ -162,4 +165,14 @@ func (r *run) effort(t *task) int64 {
 		share = 1
 	}
 	return max(full*share/firstShare, 1)
+}
+
+// horizon keeps a slice near the job's bound, which it would otherwise leave behind on its way down. That leaves
+// more nodes open, so it is only for a small tree.
+func (r *run) horizon(t *task) network.Cost {
+	cutoff := r.cutoff()
+	if !t.isSubtree() || cutoff == network.Infinite || float64(r.tree.bytes) > horizonBudget*float64(r.tree.budget) {
+		return 0
+	}
+	return t.node.bound + 1 + network.Cost(max(horizonPart*float64(cutoff-t.node.bound), leastHorizon*float64(cutoff)))
 }

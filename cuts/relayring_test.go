@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
 	"relaynet/internal/solver/subtree"
 	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
@@ -34,17 +35,21 @@ func holdAgainstAllDesigns(t *testing.T, net *network.Network, found []subtree.C
 	}
 }
 
-// hasLightRing tries every set of nodes around each source.
-func hasLightRing(r *RelayRing, values []float64) bool {
-	for set := range 1 << r.net.NodeCount() {
-		for _, pair := range r.net.Commodities {
-			inner := []network.NodeID{pair.Source}
-			for i := range network.NodeID(r.net.NodeCount()) {
-				if set>>i&1 == 1 && r.net.RelayAllowed[i] {
-					inner = append(inner, i)
-				}
+// hasLightRing tries every set of sites: a light one is a ring if some commodity has no walk without it and the dead ends.
+func hasLightRing(net *network.Network, values []float64) bool {
+	router := label.NewRouter(net)
+	for set := range 1 << net.NodeCount() {
+		var weight float64
+		for i := range net.NodeCount() {
+			if router.RelayPrices[i] = 0; set>>i&1 == 1 {
+				router.RelayPrices[i], weight = label.Blocked, weight+values[i]
 			}
-			if cut, exists := r.ring(inner, pair.Target); exists && Activity(cut, values) < 1 {
+			if isDeadEnd(net, network.NodeID(i)) {
+				router.RelayPrices[i] = label.Blocked
+			}
+		}
+		for k := network.CommodityID(0); weight < 1 && int(k) < len(net.Commodities); k++ {
+			if !router.Wander(k, new(label.Walk)) {
 				return true
 			}
 		}
@@ -52,17 +57,27 @@ func hasLightRing(r *RelayRing, values []float64) bool {
 	return false
 }
 
+func isDeadEnd(net *network.Network, i network.NodeID) bool {
+	for _, in := range net.Arcs {
+		for _, out := range net.Arcs {
+			if in.Head == i && out.Tail == i && in.Tail != out.Head {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 func TestRelayRingsAreViolatedValidAndNeverMissed(t *testing.T) {
 	rng, separated := rand.New(rand.NewPCG(3, 4)), 0
 	for range 600 {
-		net := mustCompile(t, oracle.Random(rng), shared.RoutingSimple)
+		net := mustCompile(t, oracle.Mixed(rng, 3), shared.RoutingSimple)
 		values := make([]float64, len(net.Costs))
 		for e := range values {
 			values[e] = float64(rng.IntN(5)) / 4
 		}
-		separator := NewRelayRing(net)
-		found := separator.Separate(values)
-		if want := hasLightRing(separator, values); want != (len(found) > 0) {
+		found := NewRelayRing(net).Separate(values)
+		if want := hasLightRing(net, values); want != (len(found) > 0) {
 			t.Fatalf("found %v at %v in %+v", found, values, net.Instance)
 		}
 		holdAgainstAllDesigns(t, net, found, values)

@@ -3,6 +3,7 @@ package cuts
 import (
 	"cmp"
 	"math/big"
+	"math/bits"
 	"slices"
 
 	"relaynet/internal/network"
@@ -14,6 +15,8 @@ const (
 	maxCombined = 15
 	// maxOddWeight is the most slack that a sum may have: the cut is then violated by (1 − weight) / 2.
 	maxOddWeight = 0.95
+	// maxHalved is the most cuts that one call returns.
+	maxHalved = 30
 )
 
 // parity is a sum of cuts modulo 2. Bit c of columns belongs to the c-th element of the support.
@@ -35,7 +38,11 @@ func ZeroHalf(valid []subtree.Cut, values []float64) []subtree.Cut {
 	valid = slices.DeleteFunc(slices.Clone(valid), func(cut subtree.Cut) bool { return slack(cut) > maxOddWeight })
 	slices.SortStableFunc(valid, func(a, b subtree.Cut) int { return cmp.Compare(slack(a), slack(b)) })
 	rows, columns := parities(valid, values)
-	var found []subtree.Cut
+	slacks := make([]float64, len(valid))
+	for at, cut := range valid {
+		slacks[at] = slack(cut)
+	}
+	var sums []oddSum
 	for column := range columns {
 		at := slices.IndexFunc(rows, func(row *parity) bool { return row.columns.Bit(column) == 1 })
 		if at < 0 {
@@ -53,17 +60,37 @@ func ZeroHalf(valid []subtree.Cut, values []float64) []subtree.Cut {
 			if !row.odd || row.count > maxCombined {
 				continue
 			}
-			if cut := halve(valid, &row.members); slack(cut) < (maxOddWeight-1)/2 {
-				found = append(found, cut)
+			if weight := total(&row.members, slacks) + total(&row.columns, columns); weight < maxOddWeight {
+				sums = append(sums, oddSum{new(big.Int).Set(&row.members), weight})
 			}
 		}
 	}
-	slices.SortStableFunc(found, func(a, b subtree.Cut) int { return cmp.Compare(slack(a), slack(b)) })
+	slices.SortStableFunc(sums, func(a, b oddSum) int { return cmp.Compare(a.weight, b.weight) })
+	var found []subtree.Cut
+	for _, sum := range sums[:min(len(sums), maxHalved)] {
+		found = append(found, halve(valid, sum.members))
+	}
 	return found
 }
 
-// parities returns each cut modulo 2 over the elements with a value, and the number of those.
-func parities(valid []subtree.Cut, values []float64) ([]*parity, int) {
+// oddSum is a sum of cuts with an odd right side. Its weight is their slack plus the values with odd coefficients.
+type oddSum struct {
+	members *big.Int
+	weight  float64
+}
+
+// total adds up the numbers whose bits are set.
+func total(set *big.Int, numbers []float64) (sum float64) {
+	for w, word := range set.Bits() {
+		for ; word != 0; word &= word - 1 {
+			sum += numbers[w*bits.UintSize+bits.TrailingZeros(uint(word))]
+		}
+	}
+	return sum
+}
+
+// parities returns each cut modulo 2 over the elements with a value, and those values.
+func parities(valid []subtree.Cut, values []float64) ([]*parity, []float64) {
 	var support []network.ElementID
 	for e, value := range values {
 		if value > noise {
@@ -72,8 +99,9 @@ func parities(valid []subtree.Cut, values []float64) ([]*parity, int) {
 	}
 	slices.SortStableFunc(support, func(a, b network.ElementID) int { return cmp.Compare(values[b], values[a]) })
 	column := make(map[network.ElementID]int, len(support))
+	columns := make([]float64, len(support))
 	for at, e := range support {
-		column[e] = at
+		column[e], columns[at] = at, values[e]
 	}
 	rows := make([]*parity, len(valid))
 	for at, cut := range valid {
@@ -86,7 +114,7 @@ func parities(valid []subtree.Cut, values []float64) ([]*parity, int) {
 		}
 		rows[at] = row
 	}
-	return rows, len(support)
+	return rows, columns
 }
 
 // halve returns half the sum of the marked cuts, rounded up.

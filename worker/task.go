@@ -76,7 +76,7 @@ func (p *post) claim(s *slice, message jetstream.Msg) *protocol.Grant {
 func (p *post) search(s *slice, ticket *protocol.Ticket, grant *protocol.Grant) *protocol.Report {
 	task := subtree.Task{
 		Node: ticket.Node, Round: ticket.Round, NodeLimit: ticket.NodeLimit,
-		Effort: grant.Effort, Cuts: grant.Cuts, Branching: grant.Branching,
+		Effort: grant.Effort, Horizon: grant.Horizon, Cuts: grant.Cuts, Branching: grant.Branching,
 	}
 	if task.Node != nil {
 		task.Node.Warm = grant.Warm

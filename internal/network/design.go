@@ -21,7 +21,7 @@ type Design struct {
 func (n *Network) NewDesign(routes [][]ArcID, relays []NodeID) *Design {
 	design := &Design{Routes: make([][]ArcID, len(routes))}
 	passed := make([]bool, n.NodeCount())
-	paid := make(map[int32]bool)
+	paid := make([]bool, len(n.Instance.Arcs))
 	for k, route := range routes {
 		design.Routes[k] = slices.Clone(route)
 		for step, a := range route {

@@ -14,8 +14,9 @@ import (
 	"relaynet/shared"
 )
 
-// Format is the version of the records. A file with a higher one is refused.
-const Format = 1
+// Format is the version of the records. A file with a higher one is refused, and one with a lower one is marked with
+// this at its next write. Format 2 adds the decisions on several elements, and version 2 of warm starts.
+const Format = 2
 
 // The file has two buckets. One holds these four records, the other the open nodes by NodeID.
 const (

@@ -69,7 +69,13 @@ func (s *Store) Delete(id NodeID) {
 }
 
 // Size estimates the bytes that a node takes.
-func Size(node *subtree.Node) int { return 128 + 24*len(node.Decisions) + len(node.Warm) }
+func Size(node *subtree.Node) int {
+	size := 128 + len(node.Warm)
+	for _, decision := range node.Decisions {
+		size += 24 + 3*len(decision.Elements)
+	}
+	return size
+}
 
 // Node returns a node that has been put and not deleted. The caller must not change it.
 func (s *Store) Node(id NodeID) (node *subtree.Node, err error) {
@@ -109,7 +115,9 @@ func (s *Store) Seal(state *State, knowledge *Knowledge) Batch {
 func (s *Store) Write(batch Batch) (err error) {
 	file := s.file // only this goroutine sets it
 	if file != nil {
-		err = file.db.Update(batch.apply)
+		err = file.db.Update(func(tx *bbolt.Tx) error {
+			return errors.Join(put(tx.Bucket([]byte(jobBucket)), []byte(identityKey), &s.identity), batch.apply(tx))
+		})
 	} else {
 		file, err = create(s.path, s.identity, batch)
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 // Version leads every message. It changes with any change of meaning, including that of Node.Warm.
-const Version = 1
+const Version = 2
 
 // BeatsPerLease is the number of heartbeats that a worker may miss before it loses its tasks.
 const BeatsPerLease = 8
@@ -135,6 +135,7 @@ type Grant struct {
 	Beacon    Beacon
 	Warm      []byte
 	Effort    int64
+	Horizon   network.Cost
 	Cuts      codec.Cuts
 	Branching codec.PseudoCosts
 	Known     Knowledge

@@ -18,18 +18,18 @@ const (
 	maxBystanders = 5
 )
 
-// Anneal ruins and rebuilds parts of the current design until the work is spent, now and then accepting a dearer
+// anneal ruins and rebuilds parts of the current design until the work is spent, now and then accepting a dearer
 // one. It calls found with each design that is cheaper than cutoff and than those before.
-func (s *Search) Anneal(ctx context.Context, work int64, cutoff network.Cost, found func(*network.Design)) {
-	kept := make([]label.Walk, len(s.routes))
+func (s *Rerouting) anneal(ctx context.Context, work int64, cutoff network.Cost, found func(*network.Design)) {
+	kept, size := make([]label.Walk, len(s.routes)), s.ordinaryCost()
 	for end := s.Work() + work; s.Work() < end && s.cost > 0 && ctx.Err() == nil; {
 		before := s.cost
 		for k := range kept {
 			kept[k].Set(&s.routes[k])
 		}
-		heat := temperature * float64(before) * min(1, 10/float64(len(s.routes))) * float64(end-s.Work()) / float64(work)
+		heat := temperature * size * min(1, 10/float64(len(s.routes))) * float64(end-s.Work()) / float64(work)
 		limit := before + 1 + network.Cost(-heat*math.Log(1-s.random.Float64()))
-		if !s.shake(limit + network.Cost(leeway*float64(before))) {
+		if !s.shake(limit + network.Cost(leeway*size)) {
 			continue
 		}
 		for _, k := range slices.Clone(s.moved) {
@@ -41,19 +41,33 @@ func (s *Search) Anneal(ctx context.Context, work int64, cutoff network.Cost, fo
 				s.set(network.CommodityID(k), &kept[k])
 			}
 		} else if s.cost < cutoff {
-			s.Descend(ctx)
+			s.descend(ctx)
 			cutoff = s.cost
 			found(s.design())
 		}
 	}
 }
 
+// ordinaryCost returns the design's cost, with no purchase counted at more than 100 times the median.
+// One prohibitive purchase would otherwise make every loss look small.
+func (s *Rerouting) ordinaryCost() (sum float64) {
+	var costs []float64
+	for _, e := range s.bought() {
+		costs = append(costs, float64(s.net.Costs[e]))
+	}
+	slices.Sort(costs)
+	for _, cost := range costs {
+		sum += min(cost, 100*costs[len(costs)/2])
+	}
+	return sum
+}
+
 // shake reroutes the users of a random element and a few other commodities, with that element closed or with
 // a nearby relay offered for free.
-func (s *Search) shake(limit network.Cost) bool {
+func (s *Rerouting) shake(limit network.Cost) bool {
 	route := s.routes[s.random.IntN(len(s.routes))].Steps
 	step := route[s.random.IntN(len(route))]
-	e := s.element(step)
+	e := s.router.Element(step)
 	s.moved = s.moved[:0]
 	s.moveUsers(e)
 	near := network.NodeID(e)

@@ -1,25 +1,13 @@
-// Package heuristic finds good designs quickly, and proves nothing.
-//
-// Everything is built on one move: take some commodities out of a design, and route them again one after
-// another on cheapest simple paths, with what the others have bought free.
 package heuristic
 
 import (
-	"math/bits"
-
 	"relaynet/internal/network"
 	"relaynet/internal/solver/label"
 )
 
-// plan is a design in the making, with the router's prices kept in step.
+// plan is a design in the making, route by route.
 type plan struct {
-	net    *network.Network
-	router *label.Router
-	// A price is a cost times 2^scale, which leaves room for discounts and for the price of a bought relay.
-	scale uint
-	// asking is, by element, the price while nobody uses it. users counts the routes that do.
-	asking []label.Price
-	users  []int32
+	market
 	// routes is indexed by commodity. A commodity that is taken out has no steps.
 	routes []label.Walk
 	cost   network.Cost
@@ -27,60 +15,10 @@ type plan struct {
 	blocked []network.ArcID
 }
 
-func newPlan(net *network.Network) plan {
-	p := plan{
-		net:    net,
-		router: label.NewRouter(net),
-		scale:  uint(max(0, min(58-bits.Len64(uint64(net.TotalCost())), 12))),
-		asking: make([]label.Price, len(net.Costs)),
-		users:  make([]int32, len(net.Costs)),
-		routes: make([]label.Walk, len(net.Commodities)),
-	}
-	p.askAll(func(network.ElementID) float64 { return 1 })
-	return p
-}
-
-func (p *plan) price(cost network.Cost) label.Price { return label.Price(cost) << p.scale }
-
-// askAll sets each element's asking price to a part of its cost.
-func (p *plan) askAll(part func(network.ElementID) float64) {
-	for e := range network.ElementID(len(p.asking)) {
-		p.ask(e, label.Price(part(e)*float64(p.price(p.net.Costs[e]))))
-	}
-	p.router.Work += 5 * int64(len(p.asking))
-}
-
-func (p *plan) ask(e network.ElementID, price label.Price) {
-	p.asking[e] = price
-	p.publish(e)
-}
-
-// publish gives the router an element's current price.
-func (p *plan) publish(e network.ElementID) {
-	price := p.asking[e]
-	if p.users[e] > 0 {
-		price = 0
-	}
-	if p.net.IsRelay(e) {
-		// Never quite free, so that a route does not keep a relay in the design without need.
-		p.router.RelayPrices[e] = max(price, 1)
-	}
-	for _, a := range p.net.Opens(e) {
-		p.router.ArcPrices[a] = price
-	}
-}
-
-func (p *plan) element(step label.Step) network.ElementID {
-	if step.Arc == label.Regenerate {
-		return network.Relay(p.router.RelayAt(step.Slot))
-	}
-	return p.net.Arcs[step.Arc].Element
-}
-
 // count adds a route to the users of its elements, or with -1 takes it away.
 func (p *plan) count(route *label.Walk, change int32) {
 	for _, step := range route.Steps {
-		e := p.element(step)
+		e := p.router.Element(step)
 		before := p.users[e]
 		if p.users[e] += change; before == 0 || p.users[e] == 0 {
 			p.cost += network.Cost(change) * p.net.Costs[e]

@@ -60,11 +60,18 @@ func (w *Walker) Simplify(q *Query, walk *Walk) Verdict {
 		w.watch.count = 0
 	}()
 	budget := baseLabels + labelsPerNode*len(w.fronts)
+	// Dead ends are barred once the rounds have cost as much as finding them does.
+	barAt := w.Work + workPerBlockArc*int64(len(q.Graph.hops))
 	for found {
 		if w.watch.count == maxWatched {
 			return Undecided
 		}
-		w.watch.bit[w.net.Arcs[repeated].Head] = 1 << w.watch.count
+		if w.Work >= barAt {
+			w.barDeadEnds(q)
+			barAt = math.MaxInt64
+		} else {
+			w.watch.bit[w.net.Arcs[repeated].Head] = 1 << w.watch.count
+		}
 		w.watch.count++
 		if verdict := w.search(q, walk, &budget); verdict != Path {
 			return verdict

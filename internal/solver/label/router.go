@@ -2,6 +2,9 @@ package label
 
 import "relaynet/internal/network"
 
+// maxTables bounds a Router's memory. A commodity that shares its table only loses a good order of the nodes.
+const maxTables = 128
+
 // Router finds simple paths on a network, under one price per arc and per relay. All prices start at 0.
 type Router struct {
 	*Walker
@@ -11,7 +14,7 @@ type Router struct {
 	graph  Graph
 	prices []Price
 	coarse []Coarse
-	tables []Table // by commodity
+	tables []Table // by commodity, modulo their number
 	// dearest is the highest price of a route so far.
 	dearest Price
 }
@@ -19,7 +22,7 @@ type Router struct {
 // NewRouter returns a Router on the whole network.
 func NewRouter(net *network.Network) *Router {
 	r := &Router{Walker: NewWalker(net), prices: make([]Price, len(net.Arcs)+net.NodeCount())}
-	r.coarse, r.tables = make([]Coarse, len(r.prices)), make([]Table, len(net.Commodities))
+	r.coarse, r.tables = make([]Coarse, len(r.prices)), make([]Table, min(len(net.Commodities), maxTables))
 	r.ArcPrices, r.RelayPrices = r.prices[:len(net.Arcs)], r.prices[len(net.Arcs):]
 	r.Restrict(func(network.ElementID) bool { return true })
 	return r
@@ -65,7 +68,7 @@ func (r *Router) query(k network.CommodityID, ceiling Price) Query {
 	shift := CoarseShift(min(ceiling, 2*r.dearest))
 	Coarsen(r.coarse, r.prices, shift)
 	r.Work += int64(len(r.prices) / 2)
-	r.Fill(&q, &r.tables[k], r.coarse, shift)
+	r.Fill(&q, &r.tables[int(k)%len(r.tables)], r.coarse, shift)
 	return q
 }
 
@@ -74,15 +77,31 @@ func (r *Router) RelayStep(i network.NodeID) Step {
 	return Step{Regenerate, Slot(len(r.ArcPrices)) + Slot(i)}
 }
 
-// RelayAt is the inverse of RelayStep.
-func (r *Router) RelayAt(slot Slot) network.NodeID {
-	return network.NodeID(int(slot) - len(r.ArcPrices))
+// Element returns what a step of the Router's walks uses.
+func (r *Router) Element(step Step) network.ElementID {
+	if step.Arc == Regenerate {
+		return network.ElementID(int(step.Slot) - len(r.ArcPrices))
+	}
+	return r.net.Arcs[step.Arc].Element
 }
 
-// Reach visits the other nodes that a walk from i can get to. A node may come up more than once.
-func (r *Router) Reach(i network.NodeID, visit func(network.NodeID)) {
-	r.settle(&Query{Graph: &r.graph, Prices: r.prices, From: i, Ceiling: Blocked}, nowhere, nil)
-	for _, l := range r.settled[1:] {
-		visit(l.node)
+// SetPrice prices a relay, or the arcs that an element opens.
+func (r *Router) SetPrice(e network.ElementID, price Price) {
+	if r.net.IsRelay(e) {
+		r.RelayPrices[e] = price
+	}
+	for _, a := range r.net.Opens(e) {
+		r.ArcPrices[a] = price
+	}
+}
+
+// PriceAll sets, by node, the price of the cheapest walk from a source, or Blocked.
+func (r *Router) PriceAll(source network.NodeID, prices []Price) {
+	r.settle(&Query{Graph: &r.graph, Prices: r.prices, From: source, Ceiling: Blocked}, nowhere, nil)
+	for i := range prices {
+		prices[i] = Blocked
+	}
+	for _, l := range r.settled {
+		prices[l.node] = min(prices[l.node], l.price)
 	}
 }

@@ -31,6 +31,7 @@ type Walker struct {
 	scratch []int32 // by node
 	watch   watch
 	pass    pass
+	blocks  blocks
 }
 
 const (

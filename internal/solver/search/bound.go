@@ -53,28 +53,33 @@ func (s *searcher) schedule(n *node) schedule {
 	}
 	if cutoff := s.cutoff(); cutoff != network.Infinite {
 		// The gap, in what a typical commodity pays.
-		remoteness := min(float64(cutoff-n.bound)/float64(n.bound+1)*float64(min(len(s.net.Commodities), 20)), 3)
+		remoteness := min(float64(cutoff-n.bound)/(s.stake(float64(n.bound))+1)*float64(min(len(s.plan.Demands.Needed), 20)), 3)
 		plan.least += int(2 * remoteness * remoteness)
 	}
 	return plan
 }
 
-// stalled reports whether to stop, given the best value before the first round and after each.
-func (p schedule) stalled(values []float64, cutoff network.Cost) bool {
-	rounds := len(values) - 1
-	if rounds < p.least {
-		return false
+// stake returns a bound without the bought elements that dwarf the rest of it.
+func (s *searcher) stake(bound float64) float64 {
+	return max(min(bound, 5*(bound-s.bounder.Paid())), 0)
+}
+
+// stalled reports whether to stop after so many rounds, given the best value before the latest of them and after each.
+func (s *searcher) stalled(p schedule, rounds int, values []float64) bool {
+	last := len(values) - 1
+	if rounds < p.least || last < min(p.window, p.least) {
+		return rounds >= p.most
 	}
-	window, value := min(p.window, rounds), values[rounds]
-	pace := (value - values[rounds-window]) / float64(window)
-	return rounds >= p.most || pace*p.patience <= min(float64(cutoff-1)-value, p.enough*value)
+	window, value := min(p.window, last), values[last]
+	pace := (value - values[last-window]) / float64(window)
+	return rounds >= p.most || pace*p.patience <= min(float64(s.cutoff()-1)-value, p.enough*s.stake(value))
 }
 
 // bound raises a node's bound and shrinks its domain, by cost sharing and by the LP where that pays.
 func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 	start := s.work()
 	if !n.isRoot() {
-		s.cutShares(n)
+		s.cutShares(ctx, n)
 	}
 	s.bounder.Load(n.domain)
 	if !s.evaluate(n) {
@@ -83,12 +88,18 @@ func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 	if n.cold {
 		s.findDesigns(ctx, n)
 	}
+	if n.cold && n.isRoot() {
+		if open, err := s.settleParts(ctx, n); !open || err != nil {
+			n.bound = network.Infinite
+			return pruned, err
+		}
+	}
 	if work := s.leadingLPWork(); work > 0 {
 		if state, err := s.solveLP(ctx, n, work); state != bounded || n.values != nil || err != nil {
 			return state, err
 		}
 	}
-	if s.uses(subtree.CostSharing) {
+	if s.plan.CostSharing {
 		if state := s.shareCosts(ctx, n); state != bounded {
 			return state, nil
 		}
@@ -101,7 +112,7 @@ func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 
 // shareCosts improves the node's shares.
 func (s *searcher) shareCosts(ctx context.Context, n *node) state {
-	for i := 0; n.cold && s.uses(subtree.Balancing) && i < coldSpreads; i++ {
+	for i := 0; n.cold && s.settings.Without&subtree.Balancing == 0 && i < coldSpreads; i++ {
 		if ctx.Err() != nil {
 			return unfinished
 		}
@@ -111,20 +122,26 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) state {
 	}
 	n.cold = false
 	plan, values, end := s.schedule(n), []float64{s.bounder.Value()}, s.work()+rootSlice
-	for round := 1; !plan.stalled(values, s.cutoff()); round++ {
+	due := true
+	for !s.stalled(plan, n.domain.Rounds, values) {
 		if ctx.Err() != nil || (n.isRoot() && s.work() > end) {
 			return unfinished
 		}
-		due := round%evaluateEvery == 0
+		n.domain.Rounds++
+		round := n.domain.Rounds
+		due = round%evaluateEvery == 0
+		if !n.isRoot() && round == recruitAfter && !n.domain.CarriesAll() && (!s.evaluate(n) || (s.exchange(n, recruitsPerNode) && !s.evaluate(n))) {
+			return pruned
+		}
 		if (s.bounder.Ascend(stepsPerRound, s.cutoff()) || due) && !s.evaluate(n) {
 			return pruned
 		}
-		values = append(values, max(s.bounder.Value(), values[round-1]))
+		values = append(values, max(s.bounder.Value(), values[len(values)-1]))
 		if due && n.isRoot() && !s.tendRoot(ctx, n, round) {
 			return pruned
 		}
 	}
-	if (len(values)-1)%evaluateEvery != 0 && !s.evaluate(n) {
+	if !due && !s.evaluate(n) {
 		return pruned
 	}
 	return bounded
@@ -135,16 +152,16 @@ func (s *searcher) tendRoot(ctx context.Context, n *node, round int) bool {
 	if s.findDesigns(ctx, n); ctx.Err() != nil {
 		return true
 	}
-	if !s.reduce(n) {
+	if !s.reduce(n) || (s.exchange(n, max(s.plan.Capacity/4, 1)) && !s.evaluate(n)) {
 		return false
 	}
 	if round < hardFrom || ctx.Err() != nil {
 		return true
 	}
-	if s.uses(subtree.Balancing) {
+	if s.plan.Balancing {
 		s.bounder.Balance()
 	}
-	s.cutShares(n)
+	s.cutShares(ctx, n)
 	return s.evaluate(n)
 }
 
@@ -153,7 +170,7 @@ func (s *searcher) tendRoot(ctx context.Context, n *node, round int) bool {
 func (s *searcher) reduce(n *node) bool {
 	cutoff := s.cutoff()
 	gap := float64(cutoff) - s.bounder.Value()
-	if n.bound >= cutoff || !s.uses(subtree.Reductions) || (n.reducedAt > 0 && gap > narrowing*n.reducedAt) {
+	if n.bound >= cutoff || !s.plan.Reductions || (n.reducedAt > 0 && gap > narrowing*n.reducedAt) {
 		return n.bound < cutoff
 	}
 	n.reducedAt = gap

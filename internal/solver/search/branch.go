@@ -1,54 +1,131 @@
 package search
 
 import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+
 	"relaynet/internal/network"
+	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
 )
 
-// fractional is how far from 0 and 1 a level must be to count. The volume algorithm's levels are noisy.
-const fractional = 0.12
+const (
+	// A level counts as fractional this far from 0 and 1. The volume algorithm's levels are noisy.
+	fractional, fractionalInLP = 0.12, 1e-4
+	// dwarfing is how many times dearer than all cheaper ones together some elements must be to be decided first.
+	dwarfing = 30
+)
 
 // branch splits a bounded node, and returns the child to search next at the end.
 //
-// The search ends because every branch decides an element or takes an arc from a group, and there always is one:
-// the node's paths either conflict, or are a design. If that design does not prune the node, it costs more than
-// the bound, which includes all bought elements, so it uses one that is undecided.
-func (s *searcher) branch(n *node) []*node {
-	enterBy, conflict := s.offerPaths()
+// The search ends because every branch decides an element or takes an arc from a group, a node comes back only with
+// one more commodity, and there always is such a step. The node's paths either conflict, or leave a commodity
+// unserved, or are a design. If that design does not prune the node, it costs more than the bound, which includes all
+// bought elements, so it has one that is undecided.
+func (s *searcher) branch(ctx context.Context, n *node) []*node {
+	p, found := s.bestProspect(n)
+	conflicts, unpaid := s.conflicts(n), s.unpaid(n)
+	lacking := network.CommodityID(-1)
+	if len(conflicts) == 0 {
+		lacking = s.round(ctx, n, unpaid, !found)
+	}
 	if n.bound >= s.cutoff() {
 		return nil
 	}
-	p, found := s.bestProspect(n)
-	if !found && conflict {
-		avoid := enterBy
-		avoid.Kind = subtree.Avoid
-		return n.split(avoid, enterBy, nil)
+	if ctx.Err() != nil && !found {
+		return n.again()
+	}
+	if e, dwarfs := s.dwarfingElement(unpaid); dwarfs && (!found || s.net.Costs[p.element]*dwarfing < s.net.Costs[e]) {
+		p, found = s.prospect(n, e), true
+	}
+	if len(conflicts) > 0 {
+		if enterBy, costly := s.costlyConflict(n, conflicts); costly || !found {
+			return n.split(avoiding(enterBy), enterBy, nil)
+		}
+	}
+	if !found && lacking >= 0 && (len(unpaid) == 0 || (s.plan.CostSharing && len(n.domain.Carried()) < 2*s.plan.Capacity)) {
+		n.domain.Carry(lacking)
+		return n.again()
 	}
 	if !found {
-		p = s.prospect(n, s.bounder.Underpaid())
+		p = s.prospect(n, slices.MaxFunc(slices.Sorted(maps.Keys(unpaid)), func(a, b network.ElementID) int { return cmp.Compare(unpaid[a], unpaid[b]) }))
 	}
+	return s.branchOn(n, &p)
+}
+
+func (s *searcher) branchOn(n *node, p *prospect) []*node {
 	ban, buy := subtree.Decision{Kind: subtree.Ban, Element: p.element}, subtree.Decision{Kind: subtree.Buy, Element: p.element}
-	if n.level(p.element) >= 0.5 {
-		return n.split(ban, buy, &p)
+	if len(p.group) > 1 {
+		return n.split(subtree.Decision{Kind: subtree.BanAll, Elements: p.group}, subtree.Decision{Kind: subtree.BuyAny, Elements: p.group}, p)
 	}
-	return n.split(buy, ban, &p)
+	if n.level(p.element) >= 0.5 || s.plan.LP == strategy.Sole {
+		return n.split(ban, buy, p)
+	}
+	return n.split(buy, ban, p)
+}
+
+// unpaid returns the undecided elements that the node's relaxation buys whole or a claimant uses, each with the part
+// of its cost that no share covers.
+func (s *searcher) unpaid(n *node) map[network.ElementID]float64 {
+	unpaid := s.bounder.Unpaid()
+	for e, value := range n.values {
+		if _, used := unpaid[network.ElementID(e)]; !used && value > 1-fractionalInLP && n.domain.Undecided(network.ElementID(e)) {
+			unpaid[network.ElementID(e)] = float64(s.net.Costs[e])
+		}
+	}
+	return unpaid
+}
+
+// dwarfingElement returns the dearest element in use if it dwarfs the bulk of them, as a price that says "only if you
+// must" does. Until it is bought or banned, steps and tolerances follow its scale and drown the others.
+func (s *searcher) dwarfingElement(unpaid map[network.ElementID]float64) (network.ElementID, bool) {
+	used := slices.SortedFunc(maps.Keys(unpaid), func(a, b network.ElementID) int {
+		return cmp.Or(cmp.Compare(s.net.Costs[a], s.net.Costs[b]), cmp.Compare(a, b))
+	})
+	var cheaper float64
+	for at, e := range used {
+		if 2*at >= len(used) && float64(s.net.Costs[e]) > dwarfing*cheaper {
+			return used[len(used)-1], true
+		}
+		cheaper += float64(s.net.Costs[e])
+	}
+	return 0, false
 }
 
 // bestProspect picks the clearly fractional element whose two branches promise most.
 func (s *searcher) bestProspect(n *node) (best prospect, found bool) {
 	var bestScore float64
+	margin := n.margin()
 	for e := range network.ElementID(len(s.net.Costs)) {
 		if !n.domain.Undecided(e) {
 			continue
 		}
-		if level := n.level(e); level > fractional && level < 1-fractional {
-			p := s.prospect(n, e)
-			if score := s.statistics.score(p, s.uses(subtree.PseudoCosts)); !found || score > bestScore {
+		if level := n.level(e); level > margin && level < 1-margin {
+			p, weight := s.prospect(n, e), 1.0
+			if s.plan.Dominance && n.values != nil {
+				var sum float64
+				if p.group, sum = s.dominated(n, e); sum > 1-margin {
+					p.group, weight = nil, 0.01
+				}
+			}
+			if score := weight * s.statistics.score(p, s.plan.PseudoCosts); !found || score > bestScore {
 				best, bestScore, found = p, score, true
 			}
 		}
 	}
 	return best, found
+}
+
+// dominated returns the usable sites that a site dominates, with itself, and how much of them the LP buys.
+func (s *searcher) dominated(n *node, e network.ElementID) (group []network.ElementID, sum float64) {
+	for _, other := range s.separation.rings.Dominated(network.NodeID(e)) {
+		if n.domain.Usable(other) {
+			group, sum = append(group, other), sum+n.values[other]
+		}
+	}
+	return group, sum
 }
 
 // observe learns from the bound that a child has reached.

@@ -5,7 +5,7 @@ import (
 
 	"relaynet/internal/network"
 	"relaynet/internal/solver/lp"
-	"relaynet/internal/solver/subtree"
+	"relaynet/internal/solver/strategy"
 )
 
 const (
@@ -26,8 +26,11 @@ const (
 // Beyond its head start it gets as much as the volume algorithm has had, so where it stalls, as on instances
 // with many equal costs, it at most doubles the time.
 func (s *searcher) leadingLPWork() int64 {
-	lead, spent := leadPerCommodity*int64(len(s.net.Commodities)), s.relaxation.work+s.separation.work
-	if !s.relaxation.cutsOnly || !s.uses(subtree.LP) || spent > lead+s.bounder.Work() {
+	if s.plan.LP == strategy.Sole {
+		return soleWork
+	}
+	lead, spent := leadPerCommodity*int64(len(s.net.Commodities)), s.relaxation.work+s.separation.Work()
+	if s.plan.LP != strategy.Leading || (s.plan.CostSharing && spent > lead+s.bounder.Work()) {
 		return 0
 	}
 	return min(lead, soleWork)
@@ -36,11 +39,8 @@ func (s *searcher) leadingLPWork() int64 {
 // tryLP solves the LP of a node on which so much work has been spent, if that is likely to pay.
 func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, error) {
 	r, cutoff := &s.relaxation, s.cutoff()
-	if !s.uses(subtree.LP) || r.cutsOnly {
+	if s.plan.LP != strategy.Finishing {
 		return bounded, nil
-	}
-	if !s.uses(subtree.CostSharing) {
-		return s.solveLP(ctx, n, soleWork)
 	}
 	// Without a design there is no gap to judge by, and the LP may find one.
 	promising := cutoff == network.Infinite ||
@@ -61,10 +61,11 @@ func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, erro
 // The restricted LP's value is no bound, and HiGHS works in floating point. Only what Certify makes of the duals,
 // on the node's whole domain, counts.
 func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, error) {
-	r, end := &s.relaxation, s.work()+work
+	r, end, cutsOnly := &s.relaxation, s.work()+work, s.plan.Flows == 0
 	if err := s.formulate(n); err != nil {
 		return unfinished, err
 	}
+	retiredAt := 0.0
 	for halved := 0; n.values == nil && s.work() < end && ctx.Err() == nil; {
 		result, err := r.solve(ctx, end-s.work())
 		if err != nil {
@@ -73,29 +74,36 @@ func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, err
 		if s.outcome.LPSolves++; result.Status != lp.Optimal {
 			break
 		}
+		// Only once the value has risen, or the same cuts could come and go for ever.
+		if s.plan.Covering && result.Objective > retiredAt*(1+1e-6) {
+			r.model.RetireCuts(idleRounds)
+			retiredAt = result.Objective
+		}
 		// Cuts come after the columns when those could still bring the value below the cutoff.
 		belowCutoff := result.Objective <= float64(s.cutoff()-1)
-		if r.cutsOnly && belowCutoff && s.separateCovers() {
+		if cutsOnly && belowCutoff && s.separateCovers(ctx) {
 			continue // without flows there is nothing to price, and the bound can wait
 		}
-		if !s.raise(n, s.bounder.Certify(r.duals(len(s.net.Commodities)), s.cutoff())) {
+		if !s.raise(n, s.bounder.Certify(r.duals(), s.cutoff())) {
 			return pruned, nil
 		}
-		s.offerPaths()
+		if len(s.conflicts(n)) == 0 {
+			s.round(ctx, n, s.bounder.Unpaid(), false)
+		}
 		pricedOut := s.bounder.Value() > result.Objective*(1-1e-9) || !r.price(s.bounder.Walk)
 		switch {
 		case !pricedOut && !belowCutoff:
-		case !r.cutsOnly && s.separateCovers():
-		case halved < halfRounds && s.separateHalves():
+		case !cutsOnly && s.separateCovers(ctx):
+		case halved < halfRounds && s.separateHalves(ctx):
 			halved++
 		case pricedOut:
 			n.values = r.values
 		}
 	}
-	if n.values != nil && s.uses(subtree.Reductions) {
+	if n.values != nil && s.plan.Reductions {
 		s.bounder.Reduce(s.cutoff())
-		n.cold = false
 	}
+	n.cold = n.cold && n.values == nil
 	switch {
 	case !s.evaluate(n):
 		return pruned, nil

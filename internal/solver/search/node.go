@@ -30,10 +30,10 @@ func (s *searcher) open(from *subtree.Node) (*node, error) {
 	}
 	n := &node{decisions: from.Decisions, bound: from.Bound, cold: len(from.Warm) == 0}
 	if n.cold {
-		n.domain = sharing.NewDomain(s.net)
+		n.domain = sharing.NewDomain(s.plan.Roster)
 	} else {
 		var err error
-		if n.domain, err = sharing.DecodeDomain(s.net, from.Warm); err != nil {
+		if n.domain, n.cold, err = sharing.DecodeDomain(s.plan.Roster, from.Warm); err != nil {
 			return nil, err
 		}
 	}
@@ -62,10 +62,25 @@ func (n *node) level(e network.ElementID) float64 {
 	return n.domain.Level(e)
 }
 
+// margin is how far from 0 and 1 a level must be to count as fractional.
+func (n *node) margin() float64 {
+	if n.values != nil {
+		return fractionalInLP
+	}
+	return fractional
+}
+
+// again returns the node as its own replacement. It keeps its commodities, so it cannot come back for ever.
+func (n *node) again() []*node {
+	n.origin, n.values, n.domain.Rounds, n.domain.Pinned = nil, nil, 0, true
+	return []*node{n}
+}
+
 // split returns the two children of n, which hands its domain to the second.
 func (n *node) split(first, second subtree.Decision, origin *prospect) []*node {
 	child := func(decision subtree.Decision, domain *sharing.Domain) *node {
 		domain.Apply(decision)
+		domain.Rounds, domain.Pinned = 0, false
 		return &node{
 			decisions: append(slices.Clip(n.decisions), decision),
 			bound:     n.bound, domain: domain, reducedAt: n.reducedAt, origin: origin,

@@ -2,80 +2,79 @@ package search
 
 import (
 	"context"
-	"math"
 
 	"relaynet/internal/network"
-	"relaynet/internal/solver/label"
-	"relaynet/internal/solver/subtree"
+	"relaynet/internal/solver/heuristic"
+	"relaynet/internal/solver/service"
+	"relaynet/internal/solver/strategy"
 )
 
-const (
-	// The heuristics get these parts of the work that goes into bounds.
-	rootHeuristicsPart, heuristicsPart = 0.5, 0.1
-	// polishWithin is by what part a design may be dearer than the incumbent and still be polished.
-	polishWithin = 0.1
-)
+// The heuristics get these parts of the work that goes into bounds.
+const rootHeuristicsPart, heuristicsPart = 0.5, 0.1
 
-// findDesigns builds a design along the node's relaxation, within the node's domain, and improves it.
+// maxFollow is the most work that a heuristic gets at once, so that it follows many nodes rather than one for long.
+const maxFollow = 400 * workPerEffort
+
+// finder is the searcher as its heuristics see it.
+type finder struct{ *searcher }
+
+func (f finder) Incumbent() *network.Design {
+	f.cutoff()
+	return f.outcome.Design
+}
+
+func (f finder) Offer(design *network.Design) { f.offer(design) }
+
+func (s *searcher) newHeuristic() heuristic.Heuristic {
+	switch {
+	case s.plan.Rerouting:
+		return heuristic.NewRerouting(s.net, s.random)
+	case s.plan.Rebuilding:
+		return heuristic.NewRebuilding(s.plan.Demands, s.random)
+	case s.plan.Hitting:
+		return heuristic.NewHitting(s.plan.Demands, s.random)
+	}
+	return nil
+}
+
+// findDesigns runs the heuristic along the node's relaxation, if it has not had its part of the work.
 func (s *searcher) findDesigns(ctx context.Context, n *node) {
-	h, part := s.heuristics, heuristicsPart
+	h, part := s.heuristic, heuristicsPart
+	if h == nil {
+		return
+	}
 	if n.isRoot() {
 		part = rootHeuristicsPart
 	}
 	bounding := s.work() - h.Work()
-	// A solved LP is a guide too good to pass over.
-	due := s.cutoff() == network.Infinite || n.values != nil || float64(h.Work()) <= part*float64(bounding)
-	if !due || !s.uses(subtree.Heuristics) || len(s.net.Commodities) == 0 {
-		return
+	// An LP that is seldom solved is a guide too good to pass over.
+	rare := n.values != nil && s.plan.LP != strategy.Sole
+	if s.cutoff() == network.Infinite || rare || float64(h.Work()) <= part*float64(bounding) {
+		h.Follow(ctx, finder{s}, heuristic.Guide{Usable: n.domain.Usable, Level: n.level, Bound: n.bound}, min(bounding/4, maxFollow))
 	}
-	h.Restrict(n.domain.Usable)
-	if !h.Construct(ctx, n.level) {
-		return
-	}
-	s.offer(h.Design())
-	h.Descend(ctx)
-	if h.Cost() > n.bound && float64(h.Cost()) < (1+polishWithin)*float64(s.cutoff()) {
-		h.Polish(ctx, bounding/4)
-	}
-	s.offer(h.Design())
 }
 
-// improve spends a whole slice on designs.
-func (s *searcher) improve(ctx context.Context, work int64) {
-	h := s.heuristics
-	if len(s.net.Commodities) == 0 {
-		return
+// round offers the design that buys what is bought and unpaid, and keeps the carried commodities' paths, which must
+// not conflict. If that is no design, it returns a commodity that lacks a route, and otherwise -1. With commodities
+// that are not carried this takes a while, so unless it must, it passes over purchases that cost too much.
+func (s *searcher) round(ctx context.Context, n *node, unpaid map[network.ElementID]float64, must bool) network.CommodityID {
+	if s.purchases == nil {
+		s.purchases = service.NewPurchases(s.plan.Demands)
 	}
-	// A small instance has few designs to try.
-	size := float64(len(s.net.Arcs) * len(s.net.Commodities))
-	end := h.Work() + int64(min(float64(work), 100*size*math.Sqrt(size)))
-	h.Restrict(func(network.ElementID) bool { return true })
-	if best := s.link.Incumbent(); best != nil {
-		h.Load(best)
-	} else {
-		if !h.Construct(ctx, func(network.ElementID) float64 { return 0 }) {
-			return
-		}
-		s.offer(h.Design())
-		h.Descend(ctx)
-		s.offer(h.Design())
+	s.purchases.Reset(n.domain.Bought)
+	for e := range unpaid {
+		s.purchases.Set(e, true)
 	}
-	h.Anneal(ctx, end-h.Work(), s.cutoff(), s.offer)
-}
-
-// offerPaths offers the bounder's paths as a design. If they are none, because a group's paths enter a node by
-// two arcs, it returns the decision to keep one of those instead.
-func (s *searcher) offerPaths() (enterBy subtree.Decision, conflict bool) {
-	var walks []*label.Walk
-	for g, group := range s.net.Groups {
-		walks = walks[:0]
-		for _, k := range group {
-			walks = append(walks, s.bounder.Walk(k))
-		}
-		if a, found := s.walker.Conflict(walks...); found {
-			return subtree.Decision{Kind: subtree.EnterBy, Group: network.GroupID(g), Arc: a}, true
-		}
+	if !must && !n.domain.CarriesAll() && (s.purchases.Cost() >= s.cutoff() || !s.plan.CostSharing) {
+		return -1
 	}
-	s.offer(label.Design(s.net, s.bounder.Walk))
-	return subtree.Decision{}, false
+	given := make(map[network.CommodityID][]network.ArcID)
+	for _, k := range n.domain.Carried() {
+		given[k], _ = s.bounder.Walk(k).Split(s.net, nil, nil)
+	}
+	design, lacking := s.purchases.Design(ctx, given)
+	if design != nil {
+		s.offer(design)
+	}
+	return lacking
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"relaynet/internal/network"
+	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
 )
 
@@ -13,6 +14,8 @@ const elementPrior, kindPrior = 5, 10
 // prospect is a branch on an element, before it is taken.
 type prospect struct {
 	element network.ElementID
+	// group, if it has more than the element, is what the branch is on instead: any of them, or none.
+	group []network.ElementID
 	// value is the node's bound. ban and buy are the branches' expected gains, up to a factor that is learnt.
 	value, ban, buy float64
 }
@@ -21,7 +24,7 @@ type prospect struct {
 // instances. Its main finding: buying an element that only one commodity uses gains next to nothing, because
 // that commodity's share has been paying for it already.
 func (s *searcher) prospect(n *node, e network.ElementID) prospect {
-	level := min(max(n.level(e), fractional), 1-fractional)
+	level := min(max(n.level(e), n.margin()), 1-n.margin())
 	sharing := math.Pow(max(n.domain.Flow(e)/level, 1), 0.4)
 	return prospect{
 		element: e,
@@ -33,15 +36,17 @@ func (s *searcher) prospect(n *node, e network.ElementID) prospect {
 
 // statistics holds pseudo-costs: the ratios of observed gains to expected ones.
 type statistics struct {
-	net *network.Network
+	net       *network.Network
+	arcWeight float64
 	// known holds the job's statistics and news this slice's own, both by element.
 	known, news []subtree.PseudoCost
 	// relays and arcs sum up known. They stand in for an element that has few observations.
 	relays, arcs subtree.PseudoCost
 }
 
-func newStatistics(net *network.Network) statistics {
-	return statistics{net: net, known: make([]subtree.PseudoCost, len(net.Costs)), news: make([]subtree.PseudoCost, len(net.Costs))}
+func newStatistics(plan *strategy.Strategy) statistics {
+	net := plan.Demands.Net
+	return statistics{net: net, arcWeight: plan.ArcWeight, known: make([]subtree.PseudoCost, len(net.Costs)), news: make([]subtree.PseudoCost, len(net.Costs))}
 }
 
 func (t *statistics) kind(e network.ElementID) *subtree.PseudoCost {
@@ -79,7 +84,7 @@ func (t *statistics) report() []subtree.PseudoCost {
 // observe records the bound that one branch of a prospect has reached.
 func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, gain float64) {
 	var seen subtree.PseudoCost
-	if kind == subtree.Buy {
+	if kind == subtree.Buy || kind == subtree.BuyAny {
 		seen.Buy = subtree.Gain{Sum: gain / from.buy, Count: 1}
 	} else {
 		seen.Ban = subtree.Gain{Sum: gain / from.ban, Count: 1}
@@ -89,13 +94,11 @@ func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, gain flo
 	t.kind(from.element).Add(seen)
 }
 
-// score is the product of a prospect's two gains. It leans toward relays in a dense network, where a banned arc
-// has a near twin, and toward arcs in a sparse one, where a banned relay has one further along the same line.
+// score is the product of a prospect's two gains.
 func (t *statistics) score(p prospect, learnt bool) float64 {
 	score := p.ban * p.buy
 	if !t.net.IsRelay(p.element) {
-		degree := float64(len(t.net.Arcs)) / float64(t.net.NodeCount())
-		score *= 0.5 + 20/(degree*degree)
+		score *= t.arcWeight
 	}
 	if !learnt {
 		return score

@@ -3,7 +3,6 @@ package search
 import (
 	"cmp"
 	"context"
-	"iter"
 	"slices"
 
 	"relaynet/internal/network"
@@ -11,11 +10,9 @@ import (
 	"relaynet/internal/solver/label"
 	"relaynet/internal/solver/lp"
 	"relaynet/internal/solver/sharing"
+	"relaynet/internal/solver/subtree"
 	"relaynet/layered"
 )
-
-// maxFlows is the most commodities that get a flow in the LP.
-const maxFlows = 16
 
 // relaxation is the restricted L-CUT LP. A few commodities have a flow, on the layered arcs that have been priced
 // in; the others are present only through cuts.
@@ -24,26 +21,15 @@ type relaxation struct {
 	solver lp.Solver
 	model  *layered.Formulation
 	// flows lists the commodities that have one, in the order of the model's groups.
-	flows    []network.CommodityID
-	maxFlows int
-	// cutsOnly is set where cuts alone describe the same LP as the flows would, because only arcs matter or only
-	// relays, and do it faster: for many commodities, or a Steiner tree. The LP then takes the place of the volume algorithm.
-	cutsOnly bool
+	flows []network.CommodityID
+	// local holds the rows of the node's BuyAny decisions. Unlike cuts they hold only in its subtree.
+	local []localRow
 	// ceiling is the cutoff that the model was made for.
 	ceiling network.Cost
 	// values is the last solution, by element.
 	values []float64
 	// work counts operations in the LP solver; earned is how many the LP's gains have paid for.
 	work, earned int64
-}
-
-func newRelaxation(net *network.Network, maxFlows int) relaxation {
-	arcsAreFree := !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 })
-	many := len(net.Commodities) > maxFlows
-	return relaxation{
-		maxFlows: maxFlows,
-		cutsOnly: (net.Limit == 0 && (many || net.HasOneSource())) || (arcsAreFree && many),
-	}
 }
 
 // solve runs the simplex method for at most the given work, and reads the solution.
@@ -67,8 +53,8 @@ func (s *searcher) formulate(n *node) (err error) {
 			return err
 		}
 	}
-	if r.model == nil || !r.cutsOnly || s.cutoff() < r.ceiling/2 {
-		r.flows, r.ceiling = s.dearestCommodities(), s.cutoff()
+	if r.model == nil || s.plan.Flows > 0 || s.cutoff() < r.ceiling/2 {
+		r.flows, r.ceiling, r.local = s.dearestCommodities(n), s.cutoff(), nil
 		groups := make([][]network.CommodityID, len(r.flows))
 		for at := range groups {
 			groups[at] = r.flows[at : at+1]
@@ -89,6 +75,7 @@ func (s *searcher) formulate(n *node) (err error) {
 			r.model.Bound(e, 0, 0)
 		}
 	}
+	r.restrict(n)
 	for cut := range n.domain.Cuts() {
 		s.adopt(cut)
 	}
@@ -104,19 +91,44 @@ func (s *searcher) formulate(n *node) (err error) {
 	return nil
 }
 
+type localRow struct {
+	cut subtree.Cut
+	row lp.Row
+}
+
+// restrict gives the LP the node's local rows, and keeps those that it shares with the last node.
+func (r *relaxation) restrict(n *node) {
+	model, kept := r.model.Model, 0
+	truncate := func() {
+		for _, l := range r.local[kept:] {
+			model.DeleteRow(l.row)
+		}
+		r.local = r.local[:kept]
+	}
+	for _, decision := range n.decisions {
+		if decision.Kind != subtree.BuyAny {
+			continue
+		}
+		if cut := subtree.Cover(decision.Elements); kept == len(r.local) || !slices.Equal(r.local[kept].cut.Terms, cut.Terms) {
+			truncate()
+			row := model.AddRow(1, lp.Inf)
+			for _, e := range decision.Elements {
+				model.Set(row, r.model.Column(e), 1)
+			}
+			r.local = append(r.local, localRow{cut, row})
+		}
+		kept++
+	}
+	truncate()
+}
+
 // dearestCommodities picks those that get a flow: the ones that pay most under the present shares.
-func (s *searcher) dearestCommodities() []network.CommodityID {
-	if s.relaxation.cutsOnly {
-		return nil
-	}
-	all := make([]network.CommodityID, len(s.net.Commodities))
-	for k := range all {
-		all[k] = network.CommodityID(k)
-	}
+func (s *searcher) dearestCommodities(n *node) []network.CommodityID {
+	all := n.domain.Carried()
 	slices.SortStableFunc(all, func(a, b network.CommodityID) int {
 		return cmp.Compare(s.bounder.Walk(b).Price, s.bounder.Walk(a).Price)
 	})
-	return all[:min(len(all), s.relaxation.maxFlows)]
+	return all[:min(len(all), s.plan.Flows)]
 }
 
 // price adds each flow's cheapest path under the duals, and reports whether that brought a new layered arc.
@@ -137,10 +149,21 @@ func (r *relaxation) follow(group int, walk *label.Walk) {
 	r.work += 300 * int64(len(walk.Steps))
 }
 
-func (r *relaxation) duals(commodities int) sharing.Duals {
-	duals := sharing.Duals{Shares: make([]iter.Seq2[network.ElementID, float64], commodities), Cuts: r.model.CutDuals()}
+func (r *relaxation) duals() sharing.Duals {
+	duals := sharing.Duals{Cuts: func(yield func(subtree.Cut, float64) bool) {
+		for cut, dual := range r.model.CutDuals() {
+			if !yield(cut, dual) {
+				return
+			}
+		}
+		for _, l := range r.local {
+			if !yield(l.cut, r.model.Model.Dual(l.row)) {
+				return
+			}
+		}
+	}}
 	for group, k := range r.flows {
-		duals.Shares[k] = r.model.LinkingDuals(group)
+		duals.Shares = append(duals.Shares, sharing.Shares{Commodity: k, Amounts: r.model.LinkingDuals(group)})
 	}
 	return duals
 }

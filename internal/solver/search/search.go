@@ -3,31 +3,40 @@ package search
 
 import (
 	"context"
-	"fmt"
 	"math/rand/v2"
 	"slices"
 
 	"relaynet/internal/network"
 	"relaynet/internal/solver/heuristic"
 	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/service"
 	"relaynet/internal/solver/sharing"
+	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
-	"relaynet/shared"
 )
 
 // workPerEffort converts a task's effort, in milliseconds, to the operations that the parts count.
 const workPerEffort = 1_000_000
 
 type searcher struct {
-	net        *network.Network
-	settings   subtree.Settings
+	net      *network.Network
+	settings subtree.Settings
+	plan     *strategy.Strategy
+	// few is what the plan was chosen with.
+	few        int
 	source     *rand.PCG
+	random     *rand.Rand
 	walker     *label.Walker
 	bounder    *sharing.Bounder
-	heuristics *heuristic.Search
+	heuristic  heuristic.Heuristic
 	relaxation relaxation
 	separation separation
 	statistics statistics
+	// purchases and scout are made when they are first needed.
+	purchases *service.Purchases
+	scout     *scout
+	// partWork counts the operations of the searches of parts.
+	partWork int64
 
 	// The rest belongs to the current task.
 	link    subtree.Link
@@ -36,29 +45,22 @@ type searcher struct {
 	top *node
 }
 
-// maxSize limits commodities × (arcs + nodes). A worker needs about 150 bytes for each, and slots are 32 bits.
-const maxSize = 100_000_000
-
-// New returns the tuned search for a network. One that is too large gives a *shared.InputError.
-func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
-	if parts := len(net.Arcs) + net.NodeCount(); len(net.Commodities)*parts > maxSize {
-		return nil, &shared.InputError{Cause: fmt.Sprintf("%d commodities on %d arcs and nodes are too many: their product "+
-			"may be at most %d million; keep fewer commodities", len(net.Commodities), parts, maxSize/1_000_000)}
-	}
-	return newSearcher(net, settings, maxFlows), nil
+// New returns the tuned search for a network.
+func New(net *network.Network, settings subtree.Settings) subtree.Searcher {
+	return newSearcher(net, settings, strategy.Few)
 }
 
-func newSearcher(net *network.Network, settings subtree.Settings, maxFlows int) *searcher {
-	source := rand.NewPCG(0, 0)
-	return &searcher{
-		net: net, settings: settings, source: source,
+func newSearcher(net *network.Network, settings subtree.Settings, few int) *searcher {
+	plan, source := strategy.Choose(net, settings.Without, few), rand.NewPCG(0, 0)
+	s := &searcher{
+		net: net, settings: settings, plan: plan, few: few, source: source, random: rand.New(source),
 		walker:     label.NewWalker(net),
-		bounder:    sharing.NewBounder(net),
-		heuristics: heuristic.New(net, rand.New(source)),
-		relaxation: newRelaxation(net, maxFlows),
-		separation: newSeparation(net),
-		statistics: newStatistics(net),
+		bounder:    sharing.NewBounder(plan.Roster),
+		separation: newSeparation(plan),
+		statistics: newStatistics(plan),
 	}
+	s.heuristic = s.newHeuristic()
+	return s
 }
 
 func (s *searcher) Close() {
@@ -67,11 +69,19 @@ func (s *searcher) Close() {
 	}
 }
 
-func (s *searcher) uses(technique subtree.Techniques) bool { return !s.settings.Without.Has(technique) }
-
 // work counts the operations so far. All budgets are in this unit, never in time, so that runs repeat.
 func (s *searcher) work() int64 {
-	return s.bounder.Work() + s.heuristics.Work() + s.relaxation.work + s.separation.work
+	work := s.bounder.Work() + s.relaxation.work + s.separation.Work() + s.partWork
+	if s.heuristic != nil {
+		work += s.heuristic.Work()
+	}
+	if s.purchases != nil {
+		work += s.purchases.Work()
+	}
+	if s.scout != nil {
+		work += s.scout.router.Work
+	}
+	return work
 }
 
 // Search explores the task's subtree depth first.
@@ -80,13 +90,14 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 	s.source.Seed(s.settings.Seed, task.Round<<48^uint64(s.work()))
 	s.statistics.learn(task.Branching)
 	s.separation.learn(task.Cuts)
-	if task.Node == nil {
-		s.improve(ctx, task.Effort*workPerEffort)
-		return s.outcome, nil
-	}
-	open, err := s.explore(ctx, task)
-	if err != nil {
-		return subtree.Outcome{}, err
+	var open []*node
+	if task.Node != nil {
+		var err error
+		if open, err = s.explore(ctx, task); err != nil {
+			return subtree.Outcome{}, err
+		}
+	} else if s.heuristic != nil {
+		s.heuristic.Improve(ctx, finder{s}, task.Effort*workPerEffort)
 	}
 	for _, n := range open {
 		if n.bound < s.cutoff() {
@@ -104,11 +115,16 @@ func (s *searcher) explore(ctx context.Context, task subtree.Task) ([]*node, err
 		return nil, err
 	}
 	defer func() { s.top = nil }()
+	var beyond []*node
 	stack, end := []*node{s.top}, s.work()+task.Effort*workPerEffort
 	for len(stack) > 0 {
 		n := stack[len(stack)-1]
 		stack = slices.Delete(stack, len(stack)-1, len(stack))
 		if n.bound >= s.cutoff() {
+			continue
+		}
+		if s.plan.BestFirst && task.Horizon > 0 && n.bound > task.Horizon && n != s.top {
+			beyond = append(beyond, n)
 			continue
 		}
 		children, err := s.process(ctx, n)
@@ -117,11 +133,11 @@ func (s *searcher) explore(ctx context.Context, task subtree.Task) ([]*node, err
 		}
 		stack = append(stack, children...)
 		spent := s.work() >= end || (task.NodeLimit > 0 && s.outcome.Nodes >= task.NodeLimit)
-		if spent || ctx.Err() != nil || (len(stack) > 1 && s.link.Hungry()) {
+		if spent || ctx.Err() != nil || (len(stack)+len(beyond) > 1 && s.link.Hungry()) {
 			break
 		}
 	}
-	return stack, nil
+	return append(beyond, stack...), nil
 }
 
 // process bounds a node and returns what replaces it: nothing, its children, or itself if it is not done yet.
@@ -141,7 +157,7 @@ func (s *searcher) process(ctx context.Context, n *node) ([]*node, error) {
 	if n.bound >= s.cutoff() {
 		return nil, nil
 	}
-	return s.branch(n), nil
+	return s.branch(ctx, n), nil
 }
 
 // cutoff returns the cost that a design has to beat, and notes the design that pruning now relies on.

@@ -2,7 +2,7 @@ package search
 
 import (
 	"context"
-	"errors"
+	"flag"
 	"fmt"
 	"math/rand/v2"
 	"runtime"
@@ -13,12 +13,15 @@ import (
 	"relaynet/internal/check"
 	"relaynet/internal/network"
 	"relaynet/internal/solver/published"
+	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
 	"relaynet/internal/study/generate"
 	"relaynet/internal/testkit/fixture"
 	"relaynet/internal/testkit/oracle"
 	"relaynet/shared"
 )
+
+var trialsPerSet = flag.Int("trials", 10, "random instances for each set of techniques")
 
 // job stands in for the coordinator, and checks each design that it is offered.
 type job struct {
@@ -60,8 +63,8 @@ func (j *job) Offer(design *network.Design) {
 	j.best = design
 }
 
-func (j *job) searcher(without subtree.Techniques, flows int) subtree.Searcher {
-	return newSearcher(j.net, subtree.Settings{Without: without}, flows)
+func (j *job) searcher(without subtree.Techniques, few int) subtree.Searcher {
+	return newSearcher(j.net, subtree.Settings{Without: without}, few)
 }
 
 // solve gives the open nodes to the searchers in turn, and closes those.
@@ -116,20 +119,60 @@ func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
 func TestEverySetOfTechniquesMatchesEnumeration(t *testing.T) {
 	rng, sets := rand.New(rand.NewPCG(11, 12)), 1<<len(subtree.TechniqueNames())
 	var total job
-	for trial := range 30 * sets {
-		instance, routing := oracle.Random(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[rng.IntN(2)]
-		without, flows := subtree.Techniques(trial%sets), []int{0, 1, maxFlows}[rng.IntN(3)]
+	for trial := range *trialsPerSet * sets {
+		instance, routing := oracle.Mixed(rng, 6), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[rng.IntN(2)]
+		without, few := subtree.Techniques(trial%sets), []int{0, 1, strategy.Few}[rng.IntN(3)]
 		j := newJob(t, instance, routing)
 		j.hungry = trial/sets%2 == 0
-		j.solve(t.Context, j.searcher(without, flows), j.searcher(without, flows))
+		j.solve(t.Context, j.searcher(without, few), j.searcher(without, few))
 		optimum, feasible := oracle.Optimum(instance, routing)
-		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %07b, %d flows", trial, routing, without, flows))
+		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %09b, few %d", trial, routing, without, few))
 		total.cuts, total.lpSolves, total.imported = append(total.cuts, j.cuts...), total.lpSolves+j.lpSolves, total.imported+j.imported
 		total.onElements, total.onRoutes = total.onElements+j.onElements, total.onRoutes+j.onRoutes
 	}
 	if len(total.cuts) < 100 || total.lpSolves < 100 || total.imported < 10 || total.onElements < 100 || total.onRoutes < 10 {
 		t.Errorf("a part of the search was hardly used: %d cuts, %d LPs, %d imports, %d branches on elements and %d on routes",
 			len(total.cuts), total.lpSolves, total.imported, total.onElements, total.onRoutes)
+	}
+}
+
+// A cutoff of one unit above the optimum leaves no room: a bound or reduction that is at all too strong loses it.
+func TestEveryStrategyFindsTheOptimumJustBelowTheCutoff(t *testing.T) {
+	rng, chosen := rand.New(rand.NewPCG(15, 16)), make(map[string]int)
+	for trial := range 400 * *trialsPerSet {
+		instance, routing := oracle.Backbone(rng, 10), shared.RoutingSimple
+		if trial%5 == 0 {
+			instance, routing = oracle.Backbone(rng, 5), shared.RoutingTree
+		}
+		optimum, feasible := oracle.Optimum(instance, routing)
+		without, few := []subtree.Techniques{0, subtree.Heuristics}[rng.IntN(2)], []int{0, 1, 2, strategy.Few}[rng.IntN(4)]
+		first := newJob(t, instance, routing)
+		what := fmt.Sprintf("trial %d, %s, without %09b, few %d", trial, routing, without, few)
+		first.solve(t.Context, first.searcher(without, few))
+		if first.expect(optimum, feasible, what); !feasible {
+			continue
+		}
+		// The same routes at a false price stand for a design that costs one more.
+		second := newJob(t, instance, routing)
+		second.best, second.hungry = &network.Design{Cost: first.best.Cost + 1, Relays: first.best.Relays, Routes: first.best.Routes}, trial%2 == 0
+		second.solve(t.Context, second.searcher(subtree.Heuristics, few), second.searcher(subtree.Heuristics, few))
+		second.expect(optimum, true, what+", from a start")
+		plan := strategy.Choose(first.net, without, few)
+		for name, is := range map[string]bool{
+			"spanning tree": len(plan.Roster.Spans) == 1, "arborescences": len(plan.Roster.Spans) == 2, "Steiner tree": len(plan.Roster.Forest) == 1,
+			"forest": len(plan.Roster.Forest) > 1, "lazy": plan.Roster.Lazy && plan.CostSharing, "covering": plan.Covering,
+			"rebuilding": plan.Rebuilding, "hitting": plan.Hitting, "parts": len(split(first.net)) > 1,
+			"merging": len(plan.Demands.Needed) < len(first.net.Commodities),
+		} {
+			if chosen[name] += 0; is {
+				chosen[name]++
+			}
+		}
+	}
+	for name, count := range chosen {
+		if count < 20 {
+			t.Errorf("%s was chosen only %d times", name, count)
+		}
 	}
 }
 
@@ -142,7 +185,7 @@ func TestPricingReachesTheFullLP(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s := priced.searcher(subtree.Heuristics|subtree.CostSharing|subtree.Cuts, maxFlows)
+		s := priced.searcher(subtree.Heuristics|subtree.CostSharing|subtree.Cuts, strategy.Few)
 		root := subtree.Task{Node: &subtree.Node{}, NodeLimit: 1}
 		want, wantErr := peer.Search(t.Context(), root, full)
 		got, err := s.Search(t.Context(), root, priced)
@@ -170,7 +213,7 @@ func TestMidSizedInstancesMatchTheFlowModel(t *testing.T) {
 			t.Fatal(err)
 		}
 		peer.solve(t.Context, s)
-		tuned.solve(t.Context, tuned.searcher(subtree.Heuristics, maxFlows))
+		tuned.solve(t.Context, tuned.searcher(subtree.Heuristics, strategy.Few))
 		tuned.expect(peer.net.Amount(peer.best.Cost), true, fmt.Sprint("seed ", seed))
 	}
 }
@@ -195,14 +238,14 @@ func TestInterruptedSlicesLoseNothing(t *testing.T) {
 			continue
 		}
 		j := newJob(t, fixture.Instance(t, reference.Name), shared.RoutingSimple)
-		j.solve(func() context.Context { return &fuse{t.Context(), rng.IntN(1 << rng.IntN(10))} }, j.searcher(0, maxFlows))
+		j.solve(func() context.Context { return &fuse{t.Context(), rng.IntN(1 << rng.IntN(10))} }, j.searcher(0, strategy.Few))
 		j.expect(*reference.Optimum, true, reference.File)
 	}
 }
 
 func TestADesignOnlyTaskFindsAndImprovesADesign(t *testing.T) {
 	j := newJob(t, fixture.Instance(t, "synthetic/konak1-060N-10K-30L.json"), shared.RoutingSimple)
-	s := j.searcher(0, maxFlows)
+	s := j.searcher(0, strategy.Few)
 	defer s.Close()
 	var costs []network.Cost
 	for round, effort := range []int64{0, 50} {
@@ -219,24 +262,11 @@ func TestADesignOnlyTaskFindsAndImprovesADesign(t *testing.T) {
 
 func TestANodeThatDoesNotFitIsAnError(t *testing.T) {
 	j := newJob(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
-	s := j.searcher(0, maxFlows)
+	s := j.searcher(0, strategy.Few)
 	defer s.Close()
 	for _, n := range []subtree.Node{{Warm: []byte{99, 0}}, {Decisions: []subtree.Decision{{Kind: subtree.Ban, Element: 1000}}}} {
 		if _, err := s.Search(t.Context(), subtree.Task{Node: &n}, j); err == nil {
 			t.Errorf("%+v was searched", n)
 		}
-	}
-}
-
-func TestAnInstanceBeyondMemoryIsRefused(t *testing.T) {
-	instance := fixture.Instance(t, "synthetic/konak1-320N-10K-30L.json")
-	for _, source := range instance.Nodes[:20] {
-		for _, target := range instance.Nodes {
-			instance.Commodities = append(instance.Commodities, shared.Commodity{Source: source.ID, Target: target.ID})
-		}
-	}
-	_, err := New(newJob(t, instance, shared.RoutingSimple).net, subtree.Settings{})
-	if _, refused := errors.AsType[*shared.InputError](err); !refused {
-		t.Errorf("got %v", err)
 	}
 }

@@ -2,11 +2,14 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"iter"
 	"slices"
 
 	"relaynet/cuts"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/cover"
+	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
 )
 
@@ -20,25 +23,53 @@ const (
 	poolSize       = 2000
 	// idleSolves is for how many solves in a row a cut may be slack before it leaves the LP.
 	idleSolves = 5
+	// Rings are dense. Fewer join in a round, and they leave between the rounds of a node too.
+	ringsPerRound, idleRounds = 25, 3
 	// minViolation is by how much a pooled cut must be violated to return to the LP.
 	minViolation = 1e-4
 )
 
 // separation holds the separators, and the cuts that this worker has found or been given.
 type separation struct {
-	original *cuts.OriginalGraph
-	rings    *cuts.RelayRing
+	// covers find cuts that say that one of their elements is bought, the cheapest separator first.
+	covers []separator
+	rings  rings
 	// own holds the cuts that this worker has found, or used. foreign holds the job's other cuts.
 	own     *cuts.Pool
 	foreign []subtree.Cut
 	// news holds the cuts that this slice has used.
 	news *cuts.Pool
-	// work counts the operations of the separators.
+	// work counts the operations outside the separators.
 	work int64
 }
 
-func newSeparation(net *network.Network) separation {
-	return separation{original: cuts.NewOriginalGraph(net), rings: cuts.NewRelayRing(net), own: cuts.NewPool(poolSize)}
+func newSeparation(plan *strategy.Strategy) separation {
+	p := separation{own: cuts.NewPool(poolSize)}
+	if plan.Connectivity {
+		p.covers = append(p.covers, newConnectivity(plan.Demands.Net))
+	}
+	if plan.Rings {
+		p.rings = rings{cover.NewRings(plan.Demands.Net, plan.Demands.Needed)}
+		p.covers = append(p.covers, p.rings)
+	}
+	if plan.Covering {
+		p.covers = append(p.covers, barriers{cover.NewBarriers(plan.Demands)})
+	}
+	return p
+}
+
+func (p *separation) Work() int64 {
+	work := p.work
+	for _, separator := range p.covers {
+		work += separator.Work()
+	}
+	return work
+}
+
+// keep notes a cut as this worker's own, and as news for the others.
+func (p *separation) keep(cut subtree.Cut) {
+	p.own.Add(cut)
+	p.news.Add(cut)
 }
 
 // learn starts a slice, with the job's cuts.
@@ -49,29 +80,43 @@ func (p *separation) learn(job []subtree.Cut) {
 }
 
 // separateCovers adds cuts that the LP's solution violates, and reports whether there were any. It tries the pools,
-// then connectivity cuts and relay rings. A flow implies those of its commodity.
-func (s *searcher) separateCovers() bool {
+// then each separator. A flow implies the covers of its commodity.
+func (s *searcher) separateCovers(ctx context.Context) bool {
 	r := &s.relaxation
-	return s.uses(subtree.Cuts) && (s.recall() ||
-		(len(r.flows) < len(s.net.Commodities) && s.addCuts(s.covers(r.values), coversPerRound)))
+	if len(s.separation.covers) == 0 {
+		return false
+	}
+	return s.recall() || (len(r.flows) < len(s.plan.Demands.Needed) && slices.ContainsFunc(s.separation.covers, func(p separator) bool {
+		return s.addCuts(p.separate(ctx, r.values), s.cutsPerRound())
+	}))
+}
+
+func (s *searcher) cutsPerRound() int {
+	if s.plan.Covering {
+		return ringsPerRound
+	}
+	return coversPerRound
 }
 
 // separateHalves adds {0, ½}-cuts to the LP.
-func (s *searcher) separateHalves() bool {
-	return s.uses(subtree.Cuts) && s.addCuts(s.halves(s.relaxation.values, s.covers), halvesPerRound)
+func (s *searcher) separateHalves(ctx context.Context) bool {
+	return s.plan.Halves && s.addCuts(s.halves(ctx, s.relaxation.values, s.separation.covers...), halvesPerRound)
 }
 
 // halves looks for {0, ½}-cuts among the covers that are nearly tight, which a separator finds as violated by
 // shrunk values.
-func (s *searcher) halves(values []float64, separate func([]float64) []subtree.Cut) []subtree.Cut {
+func (s *searcher) halves(ctx context.Context, values []float64, separators ...separator) []subtree.Cut {
 	shrunk := make([]float64, len(values))
 	for e, value := range values {
 		if shrunk[e] = value / nearlyTight; value > 1-minViolation {
 			shrunk[e] = 1 // a cover through such an element is of no use
 		}
 	}
-	covers := separate(shrunk)
-	if s.relaxation.cutsOnly {
+	var covers []subtree.Cut
+	for _, p := range separators {
+		covers = append(covers, p.separate(ctx, shrunk)...)
+	}
+	if s.plan.Flows == 0 && len(values) == len(s.net.Costs) { // an LP of cuts alone rests on the pool
 		for cut := range s.separation.own.All() {
 			if cut.AtLeast == 1 {
 				covers = append(covers, cut)
@@ -84,8 +129,8 @@ func (s *searcher) halves(values []float64, separate func([]float64) []subtree.C
 
 // cutShares gives the node's cost sharing a few {0, ½}-cuts on relay rings that its levels clearly violate,
 // from the pools or new ones. Evaluate must come next.
-func (s *searcher) cutShares(n *node) {
-	if !s.uses(subtree.Cuts) || !s.uses(subtree.CostSharing) || s.net.Limit == 0 || s.relaxation.cutsOnly {
+func (s *searcher) cutShares(ctx context.Context, n *node) {
+	if !s.plan.Rings || !s.plan.CostSharing {
 		return
 	}
 	p, levels := &s.separation, make([]float64, s.net.NodeCount())
@@ -112,7 +157,7 @@ func (s *searcher) cutShares(n *node) {
 	}
 	consider(p.own.All(), false)
 	consider(slices.Values(p.foreign), true)
-	consider(slices.Values(s.halves(levels, s.rings)), false)
+	consider(slices.Values(s.halves(ctx, levels, p.rings)), false)
 	slices.SortStableFunc(candidates, func(a, b candidate) int { return cmp.Compare(b.violation, a.violation) })
 	n.domain.DropCuts()
 	added := 0
@@ -126,39 +171,30 @@ func (s *searcher) cutShares(n *node) {
 	}
 }
 
-func (s *searcher) rings(values []float64) []subtree.Cut {
-	if s.net.Limit == 0 {
-		return nil
-	}
-	found := s.separation.rings.Separate(values)
-	s.separation.work += int64(len(s.net.Commodities))*10_000 + int64(len(found)*20*s.net.NodeCount())
-	return found
-}
-
-// covers separates the cuts that say that at least one of their elements is bought.
-func (s *searcher) covers(values []float64) []subtree.Cut {
-	found := s.separation.original.Separate(values)
-	s.separation.work += int64(len(s.net.Commodities))*int64(40*s.net.NodeCount()) + int64(len(found)*3*len(s.net.Arcs))
-	return append(found, s.rings(values)...)
-}
-
-// recall adds violated cuts from the pools.
+// recall adds the cuts from the pools that cut deepest.
 func (s *searcher) recall() (added bool) {
 	r, p := &s.relaxation, &s.separation
-	violated := func(cut subtree.Cut) bool {
+	type candidate struct {
+		cut   subtree.Cut
+		depth float64
+	}
+	var found []candidate
+	violated := func(cut subtree.Cut) {
 		p.work += int64(len(cut.Terms))
-		return cuts.Activity(cut, r.values) < float64(cut.AtLeast)-minViolation
+		if violation := float64(cut.AtLeast) - cuts.Activity(cut, r.values); violation > minViolation {
+			found = append(found, candidate{cut, violation * violation / float64(len(cut.Terms))})
+		}
 	}
 	for cut := range p.own.All() {
-		added = violated(cut) && s.addCut(cut) || added
+		violated(cut)
 	}
-	p.foreign = slices.DeleteFunc(p.foreign, func(cut subtree.Cut) bool {
-		if !violated(cut) {
-			return false
-		}
-		added = s.adopt(cut) || added
-		return true
-	})
+	for _, cut := range p.foreign {
+		violated(cut)
+	}
+	slices.SortStableFunc(found, func(a, b candidate) int { return cmp.Compare(b.depth, a.depth) })
+	for _, c := range found[:min(len(found), s.cutsPerRound())] {
+		added = s.adopt(c.cut) || added
+	}
 	return added
 }
 
@@ -186,7 +222,6 @@ func (s *searcher) addCut(cut subtree.Cut) bool {
 	if !s.relaxation.model.AddCut(cut) {
 		return false
 	}
-	s.separation.own.Add(cut)
-	s.separation.news.Add(cut)
+	s.separation.keep(cut)
 	return true
 }

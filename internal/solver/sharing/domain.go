@@ -1,12 +1,14 @@
 // Package sharing bounds and shrinks a branch-and-bound node by cost sharing.
 //
-// Split the cost of each arc and relay among the commodities that may still use it. Any design pays at least
-// what its routes pay in shares, so the commodities' cheapest paths under their shares add up to a lower bound.
-// This is the Lagrangian dual of L-CUT's linking rows. Shares are tuned in floating point, but every bound and
-// reduction is computed from whole-numbered shares that add up exactly, so none depends on round-off.
+// Split the cost of each arc and relay among claimants that every design contains: the commodities' routes, and
+// the trees that connect them. Any design pays at least what those pay in shares, so their cheapest forms under
+// their shares add up to a lower bound. This is the Lagrangian dual of L-CUT's linking rows. Shares are tuned in
+// floating point, but every bound and reduction is computed from whole-numbered shares that add up exactly, so none
+// depends on round-off.
 package sharing
 
 import (
+	"cmp"
 	"slices"
 
 	"relaynet/internal/network"
@@ -14,73 +16,116 @@ import (
 	"relaynet/internal/solver/subtree"
 )
 
-// Domain is what remains possible at a node: which commodity may use which element, and what is bought.
+// Domain is what remains possible at a node: which claimant may use which element, and what is bought.
 // It also carries the shares, from which the node's children start.
 type Domain struct {
-	net *network.Network
-	// The claims on element e are claims[first[e]:first[e+1]], by commodity. A claim's index is its label.Slot.
-	first  []label.Slot
-	claims []claim
-	// bought marks elements that are paid for whether or not a route uses them.
-	bought []bool
-	// looping is, by commodity, how often its recent walks have visited a node twice.
-	looping []float32
+	// Rounds counts the rounds of volume steps that the node has had, so that an interrupted one goes on from there.
+	Rounds int
+	// Pinned says that the node must keep the commodities that it carries.
+	Pinned bool
+
+	roster *Roster
+	net    *network.Network
+	ledger
+	// branches splits the forest's shares among its flows.
+	branches ledger
+	// bought marks elements that are paid for whether or not a route uses them. No route uses a banned one.
+	// A commodity that is not carried may use all others.
+	bought, banned []bool
+	carried        []carried
+	// routing holds the Avoid and EnterBy decisions, for the commodities that are carried later.
+	routing []subtree.Decision
 	levies  []levy
-	// hasNewCuts is set from AddCut until the next volume step.
-	hasNewCuts bool
+	// hasNews is set from a new cut or commodity until the next volume step.
+	hasNews bool
 }
 
-// claim says that a commodity may use an element.
-type claim struct {
+// carried is a commodity that has claims.
+type carried struct {
 	commodity network.CommodityID
-	// share is the commodity's part of the element's cost. An element's shares add up to about 1.
-	share float32
-	// mean is how often the commodity's recent paths used the element: an estimate of its flow in the LP.
-	mean float32
-	// ways has bit w set if the commodity may use the element's w-th arc. A relay has bit 0.
-	ways uint8
+	// looping is how often its recent walks have visited a node twice.
+	looping float32
 }
 
 // NewDomain returns the root's domain, with equal shares.
-func NewDomain(net *network.Network) *Domain {
-	d := emptyDomain(net, len(net.Costs)*len(net.Commodities))
-	for e := range network.ElementID(len(net.Costs)) {
-		for k, pair := range net.Commodities {
-			if ways := initialWays(net, e, pair); ways != 0 {
-				d.claims = append(d.claims, claim{commodity: network.CommodityID(k), ways: ways})
-			}
-		}
-		d.first[e+1] = label.Slot(len(d.claims))
-		normalize(d.on(e))
-	}
+func NewDomain(roster *Roster) *Domain {
+	d := emptyDomain(roster)
+	d.populate()
 	return d
 }
 
-func emptyDomain(net *network.Network, capacity int) *Domain {
+func emptyDomain(roster *Roster) *Domain {
+	net := roster.Net
 	d := &Domain{
-		net: net, first: make([]label.Slot, len(net.Costs)+1), claims: make([]claim, 0, capacity),
-		bought: make([]bool, len(net.Costs)), looping: make([]float32, len(net.Commodities)),
+		roster: roster, net: net, ledger: newLedger(len(net.Costs)),
+		branches: newLedger(2 * len(roster.Forest) * (len(net.Costs) - net.NodeCount())),
+		bought:   make([]bool, len(net.Costs)), banned: make([]bool, len(net.Costs)),
 	}
 	for e, cost := range net.Costs {
-		d.bought[e] = cost == 0
+		d.bought[e], d.banned[e] = cost == 0, e < net.NodeCount() && !net.RelayAllowed[e]
 	}
 	return d
 }
 
-// initialWays leaves out what no simple path needs: a relay at either end, an arc into its source, and
-// an arc out of its target.
-func initialWays(net *network.Network, e network.ElementID, pair network.Commodity) uint8 {
-	if i := network.NodeID(e); net.IsRelay(e) && net.RelayAllowed[i] && i != pair.Source && i != pair.Target {
-		return 1
+// populate gives an empty domain the root's claimants.
+func (d *Domain) populate() {
+	var commodities []network.CommodityID
+	if !d.roster.Lazy {
+		commodities = d.roster.Needed
 	}
-	var ways uint8
-	for w, a := range net.Opens(e) {
-		if arc := &net.Arcs[a]; arc.Head != pair.Source && arc.Tail != pair.Target {
-			ways |= 1 << w
+	if len(d.roster.Forest) > 0 {
+		layout, flows := layOut(d.roster), make([]claimantID, d.roster.Forest.Flows())
+		for at := range flows {
+			flows[at] = claimantID(at)
+		}
+		d.branches.enter(flows, layout.ways)
+	}
+	d.admit(commodities, d.roster.structure())
+}
+
+func (d *Domain) admit(commodities []network.CommodityID, newcomers []claimantID) {
+	for _, k := range commodities {
+		newcomers, d.carried = append(newcomers, claimantID(k)), append(d.carried, carried{commodity: k})
+	}
+	slices.Sort(newcomers)
+	slices.SortFunc(d.carried, func(a, b carried) int { return cmp.Compare(a.commodity, b.commodity) })
+	d.enter(newcomers, func(who claimantID, e account) uint8 {
+		if d.banned[e] {
+			return 0
+		}
+		return d.roster.ways(who, network.ElementID(e))
+	})
+	d.Apply(d.routing...)
+}
+
+// Carry gives claims to needed commodities that have none. A Bounder must load the domain again.
+func (d *Domain) Carry(commodities ...network.CommodityID) {
+	d.admit(commodities, nil)
+	d.hasNews = true
+}
+
+// Drop takes the claims of carried commodities away, which relaxes the node. A Bounder must load the domain again.
+func (d *Domain) Drop(commodities ...network.CommodityID) {
+	for slot := range d.claims {
+		if slices.Contains(commodities, network.CommodityID(d.claims[slot].claimant)) {
+			d.claims[slot].ways = 0
 		}
 	}
-	return ways
+	d.carried = slices.DeleteFunc(d.carried, func(c carried) bool { return slices.Contains(commodities, c.commodity) })
+	d.compact()
 }
+
+// Carried lists the commodities that have claims, in order.
+func (d *Domain) Carried() []network.CommodityID {
+	commodities := make([]network.CommodityID, len(d.carried))
+	for at, c := range d.carried {
+		commodities[at] = c.commodity
+	}
+	return commodities
+}
+
+// CarriesAll reports whether every needed commodity has claims.
+func (d *Domain) CarriesAll() bool { return len(d.carried) == len(d.roster.Needed) }
 
 // way returns the bit of an arc in its element's claims.
 func way(net *network.Network, a network.ArcID) uint8 {
@@ -90,60 +135,42 @@ func way(net *network.Network, a network.ArcID) uint8 {
 	return 2
 }
 
-func (d *Domain) on(e network.ElementID) []claim { return d.claims[d.first[e]:d.first[e+1]] }
-
 // Clone returns an independent copy.
 func (d *Domain) Clone() *Domain {
 	return &Domain{
-		net: d.net, first: slices.Clone(d.first), claims: slices.Clone(d.claims),
-		bought: slices.Clone(d.bought), looping: slices.Clone(d.looping), levies: slices.Clone(d.levies),
+		roster: d.roster, net: d.net, ledger: d.clone(), branches: d.branches.clone(),
+		bought: slices.Clone(d.bought), banned: slices.Clone(d.banned), carried: slices.Clone(d.carried),
+		routing: slices.Clone(d.routing), levies: slices.Clone(d.levies),
 	}
 }
 
-// Size returns the number of (commodity, element) pairs that remain.
+// Size returns the number of (claimant, element) pairs that remain.
 func (d *Domain) Size() int { return len(d.claims) }
 
 // Bought reports whether the element is paid for, by a decision or because it is free.
 func (d *Domain) Bought(e network.ElementID) bool { return d.bought[e] }
 
 // Usable reports whether any commodity may use the element.
-func (d *Domain) Usable(e network.ElementID) bool { return d.first[e] < d.first[e+1] }
+func (d *Domain) Usable(e network.ElementID) bool { return !d.banned[e] }
 
 // Undecided reports whether the element can still be branched on.
-func (d *Domain) Undecided(e network.ElementID) bool { return d.Usable(e) && !d.bought[e] }
+func (d *Domain) Undecided(e network.ElementID) bool { return !d.banned[e] && !d.bought[e] }
 
 // Level estimates the element's value in the node's LP.
 func (d *Domain) Level(e network.ElementID) float64 {
 	if d.bought[e] {
 		return 1
 	}
-	var level float32
-	for _, c := range d.on(e) {
-		level = max(level, c.mean)
-	}
-	return float64(level)
+	return float64(d.level(account(e)))
 }
 
-// Flow returns the sum of the commodities' flows over the element.
+// Flow returns the sum of the claimants' flows over the element.
 func (d *Domain) Flow(e network.ElementID) float64 {
 	var flow float32
-	for _, c := range d.on(e) {
+	for _, c := range d.on(account(e)) {
 		flow += c.mean
 	}
 	return float64(flow)
-}
-
-// loops reports whether a commodity's walks repeat a node so often that simple paths are worth their extra work.
-// Once they do, they do for the whole subtree.
-func (d *Domain) loops(k int) bool { return d.looping[k] > 0.7 }
-
-func (d *Domain) noteLoop(k int, looped bool) {
-	const weight = 0.02
-	if looped || d.loops(k) {
-		d.looping[k] += weight * (1 - d.looping[k])
-	} else {
-		d.looping[k] *= 1 - weight
-	}
 }
 
 // Apply narrows the domain by branching decisions. Applying one again changes nothing.
@@ -153,9 +180,11 @@ func (d *Domain) Apply(decisions ...subtree.Decision) {
 		case subtree.Buy:
 			d.bought[decision.Element] = true
 		case subtree.Ban:
-			claims := d.on(decision.Element)
-			for c := range claims {
-				claims[c].ways = 0
+			d.banned[decision.Element] = true
+		case subtree.BuyAny: // which only the LP enforces; to leave it out relaxes the node
+		case subtree.BanAll:
+			for _, e := range decision.Elements {
+				d.banned[e] = true
 			}
 		case subtree.Avoid:
 			d.avoid(decision.Group, decision.Arc)
@@ -166,49 +195,44 @@ func (d *Domain) Apply(decisions ...subtree.Decision) {
 				}
 			}
 		}
+		same := func(other subtree.Decision) bool {
+			return other.Kind == decision.Kind && other.Group == decision.Group && other.Arc == decision.Arc
+		}
+		if decision.IsOnRoutes() && !slices.ContainsFunc(d.routing, same) {
+			d.routing = append(d.routing, decision)
+		}
 	}
-	d.compact()
+	d.tidy()
 }
 
 func (d *Domain) avoid(group network.GroupID, a network.ArcID) {
-	claims := d.on(d.net.Arcs[a].Element)
+	claims := d.on(account(d.net.Arcs[a].Element))
 	for c := range claims {
-		if d.net.Commodities[claims[c].commodity].Group == group {
+		if k := int(claims[c].claimant); k < len(d.net.Commodities) && d.net.Commodities[k].Group == group {
 			claims[c].ways &^= way(d.net, a)
 		}
 	}
 }
 
-// compact drops the claims that have no way left, and hands their shares to the others.
-func (d *Domain) compact() {
-	var kept, from label.Slot
-	for e := range len(d.first) - 1 {
-		start, end := kept, d.first[e+1]
-		for _, c := range d.claims[from:end] {
-			if c.ways != 0 {
-				d.claims[kept] = c
-				kept++
+// tidy drops the claims that have no way left, and those on banned elements. While all commodities are carried,
+// it bans what none of them may use, unless it is free: the commodities that they imply may rely on that.
+func (d *Domain) tidy() {
+	commodities, all := claimantID(len(d.net.Commodities)), d.CarriesAll()
+	isRoute := func(c claim) bool { return c.claimant < commodities && c.ways != 0 }
+	for e := range d.accountCount() {
+		if d.banned[e] || (all && d.net.Costs[e] > 0 && !slices.ContainsFunc(d.on(e), isRoute)) {
+			d.banned[e] = true
+			d.strike(e)
+		}
+	}
+	d.compact()
+	if uses := account(2 * len(d.roster.Forest)); uses > 0 {
+		for e := account(d.net.NodeCount()); e < d.accountCount(); e++ {
+			_, claimed := d.slot(d.roster.forestID(), e)
+			for use := account(0); !claimed && use < uses; use++ {
+				d.branches.strike((e-account(d.net.NodeCount()))*uses + use)
 			}
 		}
-		if kept-start != end-from {
-			normalize(d.claims[start:kept])
-		}
-		from, d.first[e+1] = end, kept
-	}
-	d.claims = d.claims[:kept]
-}
-
-// normalize makes the shares add up to 1, spreading what is missing evenly.
-func normalize(claims []claim) {
-	var total float32
-	for _, c := range claims {
-		total += c.share
-	}
-	for c := range claims {
-		if total > 1 {
-			claims[c].share /= total
-		} else {
-			claims[c].share += (1 - total) / float32(len(claims))
-		}
+		d.branches.compact()
 	}
 }

@@ -1,9 +1,7 @@
 package sharing
 
 import (
-	"cmp"
 	"iter"
-	"slices"
 
 	"relaynet/internal/network"
 	"relaynet/internal/solver/label"
@@ -12,10 +10,15 @@ import (
 
 // Duals is a hint from an LP, in cost units. Whatever numbers it holds, the bound made from it is valid.
 type Duals struct {
-	// Shares holds, by commodity, what it should pay for the elements that the LP knows. An entry may be nil.
-	Shares []iter.Seq2[network.ElementID, float64]
+	Shares []Shares
 	// Cuts holds valid cuts and their multipliers.
 	Cuts iter.Seq2[subtree.Cut, float64]
+}
+
+// Shares is what a commodity should pay for the elements that the LP knows.
+type Shares struct {
+	Commodity network.CommodityID
+	Amounts   iter.Seq2[network.ElementID, float64]
 }
 
 // Certify is Evaluate at an LP's duals. It leaves the domain's own shares alone.
@@ -27,12 +30,9 @@ func (b *Bounder) Certify(duals Duals, cutoff network.Cost) network.Cost {
 	b.impose(duals.Cuts, len(b.budget))
 	b.left = append(b.left[:0], b.budget...)
 	clear(b.prices)
-	for k, shares := range duals.Shares {
-		if shares == nil {
-			continue
-		}
-		for e, share := range shares {
-			if slot, found := d.slot(network.CommodityID(k), e); found && !d.bought[e] {
+	for _, shares := range duals.Shares {
+		for e, share := range shares.Amounts {
+			if slot, found := d.slot(claimantID(shares.Commodity), account(e)); found {
 				price := b.dualPrice(share, b.left[e])
 				b.prices[slot], b.left[e] = b.prices[slot]+price, b.left[e]-price
 			}
@@ -50,7 +50,7 @@ func (b *Bounder) Certify(duals Duals, cutoff network.Cost) network.Cost {
 // complete hands out what the duals leave of an element's cost, toward the domain's own shares. The LP knows
 // few of the arcs, and the rest would otherwise be free.
 func (b *Bounder) complete(e network.ElementID) {
-	claims, prices := b.domain.on(e), b.prices[b.domain.first[e]:b.domain.first[e+1]]
+	claims, prices := b.on(account(e)), b.prices[b.first[e]:b.first[e+1]]
 	cost := float64(b.budget[e])
 	lack := func(c int) float64 { return max(float64(claims[c].share)*cost-float64(prices[c]), 0) + 1 }
 	var total float64
@@ -64,13 +64,8 @@ func (b *Bounder) complete(e network.ElementID) {
 	}
 }
 
-func (d *Domain) slot(k network.CommodityID, e network.ElementID) (label.Slot, bool) {
-	at, found := slices.BinarySearchFunc(d.on(e), k, func(c claim, k network.CommodityID) int { return cmp.Compare(c.commodity, k) })
-	return d.first[e] + label.Slot(at), found
-}
-
-// Allows reports whether a commodity may take an arc, or with label.Regenerate use the relay e.
+// Allows reports whether a carried commodity may take an arc, or with label.Regenerate use the relay e.
 func (d *Domain) Allows(k network.CommodityID, a network.ArcID, e network.ElementID) bool {
-	slot, found := d.slot(k, e)
+	slot, found := d.slot(claimantID(k), account(e))
 	return found && d.claims[slot].ways&way(d.net, a) != 0
 }

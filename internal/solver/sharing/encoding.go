@@ -3,6 +3,8 @@ package sharing
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
+	"hash/crc32"
 	"math"
 
 	"github.com/klauspost/compress/s2"
@@ -13,90 +15,179 @@ import (
 )
 
 // encodingVersion is the first byte of an encoded domain. Checkpoints store these bytes, so a new encoding needs
-// a new version, and DecodeDomain must go on reading this one.
-const encodingVersion = 1
+// a new version, and DecodeDomain must go on reading the earlier ones.
+const encodingVersion = 2
 
 var errDamaged = errors.New("a node's warm start is damaged or from a later version")
 
-// Encode packs the domain. What is bought is not part of it: applying the node's decisions restores that.
+// Encode packs the domain.
 //
 // After the version comes an S2 block, in which numbers are uvarints and parts of 1 are a byte each:
-//   - the number of claims, and for each its step from the last in element × commodity order, times 4, plus its ways;
-//   - all shares, all means, and how often each commodity loops;
+//   - a byte for each element, with bit 0 set if it is banned and bit 1 if it is bought;
+//   - twice the rounds, plus 1 if it is pinned; and the checksum of the roster's structure;
+//   - the number of carried commodities, and each one's step from the last;
+//   - the claims: their number, and for each its step from the last in element × claimant order, times 4, plus its
+//     ways; then all shares and all means;
+//   - how often each commodity loops;
 //   - the number of cuts, and for each the bits of its rate and shortfall as float32, its right-hand side, its number
-//     of terms, and each term's element and coefficient.
+//     of terms, and each term's element and coefficient;
+//   - the forest's own claims, as above.
+//
+// Version 1 carries all of the network's commodities and nothing else, and has only the claims, loops and cuts.
 func (d *Domain) Encode() []byte {
-	data := make([]byte, 0, 4*len(d.claims)+8)
-	put := func(numbers ...uint64) {
-		for _, n := range numbers {
-			data = binary.AppendUvarint(data, n)
+	w := writer(make([]byte, 0, 4*(len(d.claims)+len(d.branches.claims))+len(d.banned)+16))
+	for e, banned := range d.banned {
+		if w = append(w, 0); banned {
+			w[e] |= 1
+		}
+		if d.bought[e] {
+			w[e] |= 2
 		}
 	}
-	put(uint64(len(d.claims)))
-	var last uint64
-	for e := range network.ElementID(len(d.net.Costs)) {
-		for _, c := range d.on(e) {
-			at := uint64(e)*uint64(len(d.net.Commodities)) + uint64(c.commodity) + 1
-			put((at-last)<<2 | uint64(c.ways))
-			last = at
-		}
+	progress := uint64(2 * d.Rounds)
+	if d.Pinned {
+		progress++
 	}
-	for _, c := range d.claims {
-		data = append(data, toByte(c.share))
+	w.put(progress, d.roster.checksum(), uint64(len(d.carried)))
+	last := network.CommodityID(-1)
+	for _, c := range d.carried {
+		w.put(uint64(c.commodity - last))
+		last = c.commodity
 	}
-	for _, c := range d.claims {
-		data = append(data, toByte(c.mean))
+	w.ledger(&d.ledger, int(d.roster.forestID())+1)
+	for _, c := range d.carried {
+		w = append(w, toByte(c.looping))
 	}
-	for _, looping := range d.looping {
-		data = append(data, toByte(looping))
-	}
-	put(uint64(len(d.levies)))
+	w.put(uint64(len(d.levies)))
 	for _, l := range d.levies {
-		put(uint64(math.Float32bits(l.rate)), uint64(math.Float32bits(l.shortfall)), uint64(l.cut.AtLeast), uint64(len(l.cut.Terms)))
+		w.put(uint64(math.Float32bits(l.rate)), uint64(math.Float32bits(l.shortfall)), uint64(l.cut.AtLeast), uint64(len(l.cut.Terms)))
 		for _, term := range l.cut.Terms {
-			put(uint64(term.Element), uint64(term.Coefficient))
+			w.put(uint64(term.Element), uint64(term.Coefficient))
 		}
 	}
-	return append([]byte{encodingVersion}, s2.Encode(nil, data)...)
+	w.ledger(&d.branches, d.roster.Forest.Flows())
+	return append([]byte{encodingVersion}, s2.Encode(nil, w)...)
+}
+
+// checksum tells apart rosters whose claimants mean different things.
+func (r *Roster) checksum() uint64 {
+	return uint64(crc32.ChecksumIEEE(fmt.Append(nil, r.Spans, r.Forest)))
+}
+
+type writer []byte
+
+func (w *writer) put(numbers ...uint64) {
+	for _, n := range numbers {
+		*w = binary.AppendUvarint(*w, n)
+	}
+}
+
+func (w *writer) ledger(l *ledger, claimants int) {
+	w.put(uint64(len(l.claims)))
+	var last uint64
+	for a := range l.accountCount() {
+		for _, c := range l.on(a) {
+			at := uint64(a)*uint64(claimants) + uint64(c.claimant) + 1
+			*w, last = binary.AppendUvarint(*w, (at-last)<<2|uint64(c.ways)), at
+		}
+	}
+	for _, c := range l.claims {
+		*w = append(*w, toByte(c.share))
+	}
+	for _, c := range l.claims {
+		*w = append(*w, toByte(c.mean))
+	}
 }
 
 func toByte(part float32) byte { return byte(min(part, 1)*math.MaxUint8 + 0.5) }
 
-// DecodeDomain unpacks what Encode wrote for the same network.
-func DecodeDomain(net *network.Network, encoded []byte) (*Domain, error) {
-	if len(encoded) == 0 || encoded[0] != encodingVersion {
-		return nil, errDamaged
+// DecodeDomain unpacks what Encode wrote for the same network. If that had other claimants than the roster, as under
+// other settings or in an earlier release, only its bans and purchases are kept, and the domain is cold: its shares are equal.
+func DecodeDomain(roster *Roster, encoded []byte) (d *Domain, cold bool, err error) {
+	if len(encoded) == 0 || encoded[0] < 1 || encoded[0] > encodingVersion {
+		return nil, false, errDamaged
 	}
-	numbers := len(net.Costs)*len(net.Commodities)*3 + len(net.Commodities) + maxLevies*(4+2*net.NodeCount()) + 2
-	if size, err := s2.DecodedLen(encoded[1:]); err != nil || size > numbers*binary.MaxVarintLen64 {
-		return nil, errDamaged
+	net := roster.Net
+	claimants := len(net.Commodities) + 2*MaxForestFlows
+	numbers := (len(net.Costs)+1)*claimants*3 + maxLevies*(4+2*net.NodeCount())
+	if size, err := s2.DecodedLen(encoded[1:]); err != nil || size > min(numbers*binary.MaxVarintLen64, math.MaxInt32) {
+		return nil, false, errDamaged
 	}
 	data, err := s2.Decode(nil, encoded[1:])
 	if err != nil {
-		return nil, errDamaged
+		return nil, false, errDamaged
 	}
-	r := &reader{data: data}
-	d := r.claims(net)
-	for slot := range d.claims {
-		d.claims[slot].share = r.part()
+	r, read := &reader{data: data}, (*reader).domain
+	if d = emptyDomain(roster); encoded[0] == 1 {
+		read = (*reader).firstDomain
 	}
-	for slot := range d.claims {
-		d.claims[slot].mean = r.part()
+	fits := read(r, d)
+	if r.damaged || (fits && len(r.data) > 0) {
+		return nil, false, errDamaged
 	}
-	for k := range d.looping {
-		d.looping[k] = r.part()
+	if !fits {
+		banned, bought := d.banned, d.bought
+		d = emptyDomain(roster)
+		d.banned, d.bought = banned, bought
+		d.populate()
+	}
+	return d, !fits, nil
+}
+
+// domain reads version 2, and reports whether it fits the roster. If not, it reads no further than the bans.
+func (r *reader) domain(d *Domain) (fits bool) {
+	for e := range d.banned {
+		state := r.number(3)
+		d.banned[e], d.bought[e] = d.banned[e] || state&1 != 0, d.bought[e] || state&2 != 0
+	}
+	progress := int(r.number(math.MaxInt32))
+	if d.Rounds, d.Pinned = progress/2, progress%2 == 1; r.number(math.MaxUint32) != d.roster.checksum() {
+		return false
+	}
+	present, k := make([]bool, d.roster.forestID()+1), network.CommodityID(-1)
+	for range r.number(uint64(len(d.roster.Needed))) {
+		step := network.CommodityID(r.number(uint64(len(present))))
+		if k += step; !r.require(step > 0 && d.roster.needs(k)) {
+			return false
+		}
+		d.carried, present[k] = append(d.carried, carried{commodity: k}), true
+	}
+	for _, who := range d.roster.structure() {
+		present[who] = true
+	}
+	r.ledger(&d.ledger, len(present), func(who claimantID, e account) uint8 {
+		if !present[who] || d.banned[e] {
+			return 0
+		}
+		return d.roster.ways(who, network.ElementID(e))
+	})
+	r.loopsAndCuts(d)
+	layout := layOut(d.roster)
+	r.ledger(&d.branches, len(layout.flows), layout.ways)
+	d.tidy()
+	return true
+}
+
+// firstDomain is domain for version 1.
+func (r *reader) firstDomain(d *Domain) (fits bool) {
+	r.ledger(&d.ledger, len(d.net.Commodities), func(who claimantID, e account) uint8 { return d.roster.ways(who, network.ElementID(e)) })
+	for k := range network.CommodityID(len(d.net.Commodities)) {
+		d.carried = append(d.carried, carried{commodity: k})
+	}
+	r.loopsAndCuts(d)
+	for e := range d.accountCount() {
+		d.banned[e] = d.banned[e] || (d.net.Costs[e] > 0 && len(d.on(e)) == 0)
+	}
+	return d.CarriesAll() && !d.roster.Lazy && len(d.roster.structure()) == 0
+}
+
+func (r *reader) loopsAndCuts(d *Domain) {
+	for at := range d.carried {
+		d.carried[at].looping = r.part()
 	}
 	for range r.number(maxLevies) {
-		d.levies = append(d.levies, r.levy(net))
+		d.levies = append(d.levies, r.levy(d.net))
 	}
-	if r.damaged || len(r.data) > 0 {
-		return nil, errDamaged
-	}
-	for e := range network.ElementID(len(net.Costs)) {
-		d.first[e+1] = max(d.first[e+1], d.first[e])
-		normalize(d.on(e))
-	}
-	return d, nil
 }
 
 // reader takes values off the front of data. Once damaged, it gives zeros.
@@ -129,9 +220,10 @@ func (r *reader) part() float32 {
 	return part
 }
 
-func (r *reader) claims(net *network.Network) *Domain {
-	count, commodities := int(r.number(uint64(len(r.data)))), uint64(len(net.Commodities))
-	d, pairs := emptyDomain(net, count), uint64(len(net.Costs))*commodities
+// ledger fills an empty ledger with claims that have no ways but the allowed ones.
+func (r *reader) ledger(l *ledger, claimants int, allowed func(claimantID, account) uint8) {
+	count, pairs := r.number(uint64(len(r.data))), uint64(l.accountCount())*uint64(claimants)
+	l.claims = make([]claim, 0, count)
 	var at uint64
 	for range count {
 		packed := r.number((pairs-at)<<2 | 3)
@@ -139,12 +231,21 @@ func (r *reader) claims(net *network.Network) *Domain {
 			break
 		}
 		at += packed >> 2
-		e, k, ways := network.ElementID((at-1)/commodities), network.CommodityID((at-1)%commodities), uint8(packed&3)
-		r.require(ways != 0 && ways&^initialWays(net, e, net.Commodities[k]) == 0)
-		d.claims = append(d.claims, claim{commodity: k, ways: ways})
-		d.first[e+1] = label.Slot(len(d.claims))
+		a, who, ways := account((at-1)/uint64(claimants)), claimantID((at-1)%uint64(claimants)), uint8(packed&3)
+		r.require(ways != 0 && ways&^allowed(who, a) == 0)
+		l.claims = append(l.claims, claim{claimant: who, ways: ways})
+		l.first[a+1] = label.Slot(len(l.claims))
 	}
-	return d
+	for slot := range l.claims {
+		l.claims[slot].share = r.part()
+	}
+	for slot := range l.claims {
+		l.claims[slot].mean = r.part()
+	}
+	for a := range l.accountCount() {
+		l.first[a+1] = max(l.first[a+1], l.first[a])
+		normalize(l.on(a))
+	}
 }
 
 func (r *reader) levy(net *network.Network) levy {

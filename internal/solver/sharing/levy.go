@@ -12,7 +12,7 @@ import (
 const (
 	// maxLevies is the most cuts that a domain carries.
 	maxLevies = 30
-	// levyPace is a rate's step relative to that of the shares, as a part of the mean cost of a relay.
+	// levyPace is a rate's step relative to that of the shares, as a part of the median cost of a relay.
 	levyPace = 0.6
 )
 
@@ -32,7 +32,7 @@ func (d *Domain) AddCut(cut subtree.Cut, violation float64) bool {
 	if len(d.levies) >= maxLevies || !cut.IsOnRelays(d.net) || slices.ContainsFunc(d.levies, same) {
 		return false
 	}
-	d.levies, d.hasNewCuts = append(d.levies, levy{cut: cut, shortfall: float32(violation)}), true
+	d.levies, d.hasNews = append(d.levies, levy{cut: cut, shortfall: float32(violation)}), true
 	return true
 }
 
@@ -67,12 +67,14 @@ func (d *Domain) needed(cut subtree.Cut) int32 {
 // that the cuts name, and sets what that adds to the bound.
 //
 // A cut levies its multiplier on each of its undecided elements, per unit of coefficient. Every design buys enough
-// of them to meet the cut, so it pays the levy at least as often as the cut still needs. The commodities split
+// of them to meet the cut, so it pays the levy at least as often as the cut still needs. The claimants split
 // what is left of an element's cost. Where the levies exceed the cost, a design can gain the excess at most once.
 func (b *Bounder) impose(cuts iter.Seq2[subtree.Cut, float64], elements int) {
 	d, budget := b.domain, b.budget[:elements]
 	for e := range budget {
-		budget[e] = b.price(b.net.Costs[e])
+		if budget[e] = 0; !d.bought[e] {
+			budget[e] = b.price(b.net.Costs[e])
+		}
 	}
 	b.levied = 0
 	// room keeps the sums from overflow, whatever the multipliers.
@@ -107,52 +109,76 @@ func (b *Bounder) dualPrice(dual float64, most label.Price) label.Price {
 	return 0
 }
 
-// levySlope is the cuts' part of slope.
-func (b *Bounder) levySlope() float64 {
-	var slope float64
-	for _, l := range b.domain.levies {
+// levies moves the multipliers of the domain's cuts.
+type levies struct {
+	*Bounder
+	// pace is how far a unit of step and of shortfall moves a rate.
+	pace float32
+	// paying is, by relay, how much of it the latest paths pay for.
+	paying []float32
+}
+
+func newLevies(b *Bounder) *levies {
+	costs := slices.DeleteFunc(slices.Clone(b.net.Costs[:b.net.NodeCount()]), func(cost network.Cost) bool { return cost == 0 })
+	l := &levies{Bounder: b, paying: make([]float32, b.net.NodeCount())}
+	if slices.Sort(costs); len(costs) > 0 {
+		l.pace = levyPace * float32(costs[len(costs)/2]) // a mean would follow one prohibitive relay
+	}
+	return l
+}
+
+func (s *levies) slope() (slope float64) {
+	for _, l := range s.domain.levies {
 		if l.rate > 0 || l.shortfall > 0 {
 			slope += float64(l.shortfall * l.shortfall)
 		}
 	}
-	return slope * float64(b.levyStep) * float64(b.price(1))
+	return slope * float64(s.pace) * float64(s.price(1))
 }
 
-// tryLevies is the cuts' part of try. The relays' trial shares must be set.
-func (b *Bounder) tryLevies(step float32) {
-	d := b.domain
-	b.impose(func(yield func(subtree.Cut, float64) bool) {
+func (s *levies) try(step float32) {
+	d, relays := s.domain, s.net.NodeCount()
+	if len(d.levies) == 0 {
+		return
+	}
+	s.impose(func(yield func(subtree.Cut, float64) bool) {
 		for at := range d.levies {
 			l := &d.levies[at]
-			l.trial = max(l.rate+step*b.levyStep*l.shortfall, 0)
+			l.trial = max(l.rate+step*s.pace*l.shortfall, 0)
 			yield(l.cut, float64(l.trial))
 		}
-	}, b.net.NodeCount())
-	for e := range network.ElementID(b.net.NodeCount()) {
-		if !b.volume.isActive[e] {
-			b.resetTrial(e)
+	}, relays)
+	for e := range account(relays) {
+		if !s.isActive[e] {
+			s.resetTrial(e)
 		}
-		if !d.bought[e] {
-			b.priceTrial(e)
-		}
+		s.reprice(e)
 	}
-	b.walker.Work += 4 * int64(d.first[b.net.NodeCount()])
+	s.walker.Work += 4 * int64(d.first[relays])
 }
 
-// blendLevies moves the shortfalls toward those of the latest paths. The bound falls with a relay's budget by
+func (s *levies) accept() {
+	for at := range s.domain.levies {
+		s.domain.levies[at].rate = s.domain.levies[at].trial
+	}
+}
+
+// fade moves the shortfalls toward those of the latest paths. The bound falls with a relay's budget by
 // the shares that the paths pay of it, or fully once nothing is left.
-func (b *Bounder) blendLevies() {
-	d, v := b.domain, &b.volume
-	v.paying = resized(v.paying, b.net.NodeCount())
-	for e := range network.ElementID(len(v.paying)) {
-		if v.paying[e] = 0; d.bought[e] || (b.budget[e] == 0 && d.Usable(e)) {
-			v.paying[e] = 1
+func (s *levies) fade(weight float32) {
+	d := s.domain
+	if len(d.levies) == 0 {
+		return
+	}
+	for e := range s.paying {
+		if s.paying[e] = 0; d.bought[e] || (s.budget[e] == 0 && !d.banned[e]) {
+			s.paying[e] = 1
 		}
 	}
-	for k := range b.commodities {
-		for _, step := range b.commodities[k].latest.Steps {
-			if e := b.elements[step.Slot]; step.Arc == label.Regenerate && b.budget[e] > 0 {
-				v.paying[e] += float32(b.prices[step.Slot]) / float32(b.budget[e])
+	for _, r := range s.routes {
+		for _, step := range r.latest.Steps {
+			if e := s.accounts[step.Slot]; step.Arc == label.Regenerate && s.budget[e] > 0 {
+				s.paying[e] += float32(s.prices[step.Slot]) / float32(s.budget[e])
 			}
 		}
 	}
@@ -160,8 +186,8 @@ func (b *Bounder) blendLevies() {
 		l := &d.levies[at]
 		shortfall := float32(l.cut.AtLeast)
 		for _, term := range l.cut.Terms {
-			shortfall -= float32(term.Coefficient) * v.paying[term.Element]
+			shortfall -= float32(term.Coefficient) * s.paying[term.Element]
 		}
-		l.shortfall += v.weight * (shortfall - l.shortfall)
+		l.shortfall += weight * (shortfall - l.shortfall)
 	}
 }

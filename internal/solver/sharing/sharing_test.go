@@ -27,9 +27,18 @@ func compile(tb testing.TB, instance *shared.Instance) *network.Network {
 	return net
 }
 
+func everyone(net *network.Network) *Roster {
+	roster := &Roster{Net: net}
+	for k := range network.CommodityID(len(net.Commodities)) {
+		roster.Needed = append(roster.Needed, k)
+	}
+	return roster
+}
+
 // trial is a random node of a random instance, with every minimal design in it.
 type trial struct {
 	net     *network.Network
+	roster  *Roster
 	domain  *Domain
 	designs []*network.Design
 }
@@ -40,7 +49,8 @@ func trials(t *testing.T, seed uint64, count int) iter.Seq2[*rand.Rand, trial] {
 		for range count {
 			instance := oracle.Random(rng)
 			net := compile(t, instance)
-			c := trial{net: net, domain: NewDomain(net)}
+			c := trial{net: net, roster: everyone(net)}
+			c.domain = NewDomain(c.roster)
 			decision := subtree.Decision{Kind: subtree.Buy + subtree.DecisionKind(rng.IntN(2)), Element: network.ElementID(rng.IntN(len(net.Costs)))}
 			c.domain.Apply(decision)
 			for result := range oracle.Designs(instance, shared.RoutingSimple) {
@@ -100,7 +110,7 @@ func (c trial) reduce(t *testing.T, b *Bounder, cutoff network.Cost) (removed in
 func TestBoundsAndReductionsKeepEveryBetterDesign(t *testing.T) {
 	tight, removed, count := 0, 0, 0
 	for rng, c := range trials(t, 1, 2500) {
-		b, optimum := NewBounder(c.net), c.optimum()
+		b, optimum := NewBounder(c.roster), c.optimum()
 		cutoff := c.designs[rng.IntN(len(c.designs))].Cost + 1
 		b.Load(c.domain)
 		var bound network.Cost
@@ -156,12 +166,12 @@ func TestNoDualsGiveAWrongBound(t *testing.T) {
 				}
 			}
 		}}
-		for range c.net.Commodities {
+		for _, k := range c.roster.Needed {
 			shares := make(map[network.ElementID]float64)
 			shares[network.ElementID(rng.IntN(len(c.net.Costs)))] = wild()
-			duals.Shares = append(duals.Shares, maps.All(shares))
+			duals.Shares = append(duals.Shares, Shares{k, maps.All(shares)})
 		}
-		b := NewBounder(c.net)
+		b := NewBounder(c.roster)
 		b.Load(c.domain)
 		if bound := b.Certify(duals, optimum+1); bound > optimum {
 			t.Fatalf("the bound %d is above the optimum %d of %+v", bound, optimum, c.net.Instance)
@@ -195,8 +205,8 @@ func TestACutRaisesTheBoundAboveTheLP(t *testing.T) {
 	// A cost of 1 somewhere keeps the bound from being rounded up to a multiple of 10.
 	instance.Nodes = append(instance.Nodes, shared.Node{ID: "unused", RelayCost: &one})
 	net := compile(t, instance)
-	b := NewBounder(net)
-	b.Load(NewDomain(net))
+	b := NewBounder(everyone(net))
+	b.Load(NewDomain(b.roster))
 	for _, want := range []network.Cost{15, 20} {
 		b.Evaluate(21)
 		b.Ascend(500, 21)
@@ -210,8 +220,8 @@ func TestACutRaisesTheBoundAboveTheLP(t *testing.T) {
 func warmBounder(tb testing.TB, name string) *Bounder {
 	tb.Helper()
 	net := compile(tb, fixture.Instance(tb, name))
-	b := NewBounder(net)
-	b.Load(NewDomain(net))
+	b := NewBounder(everyone(net))
+	b.Load(NewDomain(b.roster))
 	b.Evaluate(network.Infinite)
 	b.Ascend(300, network.Infinite)
 	b.Evaluate(network.Infinite)
@@ -224,11 +234,11 @@ func TestADecodedDomainHasTheSameClaimsAndNearlyTheSameBound(t *testing.T) {
 	b.Reduce(270)
 	before, domain := b.Evaluate(270), b.domain
 	domain.AddCut(subtree.Cut{AtLeast: 1, Terms: []subtree.Term{{Element: 3, Coefficient: 2}}}, 0.25)
-	decoded, err := DecodeDomain(b.net, domain.Encode())
+	decoded, _, err := DecodeDomain(b.roster, domain.Encode())
 	if err != nil {
 		t.Fatal(err)
 	}
-	sameClaim := func(a, b claim) bool { return a.commodity == b.commodity && a.ways == b.ways }
+	sameClaim := func(a, b claim) bool { return a.claimant == b.claimant && a.ways == b.ways }
 	if domain.Size() == all || !slices.Equal(decoded.first, domain.first) || !slices.EqualFunc(decoded.claims, domain.claims, sameClaim) {
 		t.Errorf("the claims differ, or none of the %d was removed", all)
 	}
@@ -248,7 +258,7 @@ func FuzzDecodeDomain(f *testing.F) {
 		f.Add(encoded[:end])
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		domain, err := DecodeDomain(b.net, data)
+		domain, _, err := DecodeDomain(b.roster, data)
 		if cut := len(data) < len(encoded) && bytes.HasPrefix(encoded, data); cut && err == nil {
 			t.Fatal("a truncated domain was accepted")
 		}

@@ -26,6 +26,15 @@ type Term struct {
 	Coefficient int32             `json:"coefficient"`
 }
 
+// Cover returns the cut that says that one of the sorted elements is bought.
+func Cover(elements []network.ElementID) Cut {
+	cut := Cut{AtLeast: 1, Terms: make([]Term, len(elements))}
+	for at, e := range elements {
+		cut.Terms[at] = Term{e, 1}
+	}
+	return cut
+}
+
 // Validate checks the form of a cut from another process.
 func (c Cut) Validate(net *network.Network) error {
 	if c.AtLeast < 1 || c.AtLeast > maxCoefficient {

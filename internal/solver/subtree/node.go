@@ -19,13 +19,15 @@ type Node struct {
 // DecisionKind is a kind of branch. The values are stored in checkpoints.
 type DecisionKind uint8
 
-// Buy and Ban are complements. So are Avoid and EnterBy: a group enters a node by at most one arc, so
-// either it does not use the given arc, or it uses no other arc into that arc's head.
+// Buy and Ban are complements, and BuyAny and BanAll. So are Avoid and EnterBy: a group enters a node by at most one
+// arc, so either it does not use the given arc, or it uses no other arc into that arc's head.
 const (
 	Buy     DecisionKind = 1
 	Ban     DecisionKind = 2
 	Avoid   DecisionKind = 3
 	EnterBy DecisionKind = 4
+	BuyAny  DecisionKind = 5
+	BanAll  DecisionKind = 6
 )
 
 // Decision is one branch on the way from the root to a node.
@@ -36,7 +38,12 @@ type Decision struct {
 	// Group and Arc are set for Avoid and EnterBy.
 	Group network.GroupID `json:"group,omitempty"`
 	Arc   network.ArcID   `json:"arc,omitempty"`
+	// Elements is set for BuyAny and BanAll, and sorted.
+	Elements []network.ElementID `json:"elements,omitempty"`
 }
+
+// IsOnRoutes reports whether the decision is Avoid or EnterBy.
+func (d Decision) IsOnRoutes() bool { return d.Kind == Avoid || d.Kind == EnterBy }
 
 // Validate checks that a node from another process makes sense for the network.
 func (n *Node) Validate(net *network.Network) error {
@@ -44,8 +51,9 @@ func (n *Node) Validate(net *network.Network) error {
 		return fmt.Errorf("a node has the negative bound %d", n.Bound)
 	}
 	for _, d := range n.Decisions {
-		if d.Kind < Buy || d.Kind > EnterBy || !within(d.Element, len(net.Costs)) ||
-			(d.Kind >= Avoid && (!within(d.Group, len(net.Groups)) || !within(d.Arc, len(net.Arcs)))) {
+		if d.Kind < Buy || d.Kind > BanAll || !within(d.Element, len(net.Costs)) ||
+			(d.Kind >= BuyAny && Cover(d.Elements).Validate(net) != nil) ||
+			(d.IsOnRoutes() && (!within(d.Group, len(net.Groups)) || !within(d.Arc, len(net.Arcs)))) {
 			return fmt.Errorf("the branching decision %+v does not fit the instance", d)
 		}
 	}

@@ -30,6 +30,8 @@ type Task struct {
 	Effort int64
 	// NodeLimit is the most nodes to search; 0 means no limit.
 	NodeLimit int64
+	// Horizon, unless it is 0, is the bound above which the slice may leave a node open rather than search it.
+	Horizon network.Cost
 	// Cuts holds cuts of the job's pool. It may repeat earlier ones, and may leave out those that this
 	// Searcher has been given before.
 	Cuts []Cut

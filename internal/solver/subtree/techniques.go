@@ -19,11 +19,13 @@ const (
 	Cuts
 	PseudoCosts
 	Balancing
+	Connectivity
+	Dominance
 )
 
 // TechniqueNames returns the names that ParseTechniques takes.
 func TechniqueNames() []string {
-	return []string{"heuristics", "cost-sharing", "reductions", "lp", "cuts", "pseudo-costs", "balancing"}
+	return []string{"heuristics", "cost-sharing", "reductions", "lp", "cuts", "pseudo-costs", "balancing", "connectivity", "dominance"}
 }
 
 // ParseTechniques turns names into a set.

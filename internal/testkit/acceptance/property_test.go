@@ -54,7 +54,7 @@ func TestRandomInstancesAgreeWithEnumeration(t *testing.T) {
 }
 
 func agreesOnSeed(ctx context.Context, seed uint64, options relaynet.Options) error {
-	instance := oracle.Random(rand.New(rand.NewPCG(seed, 0)))
+	instance := oracle.Mixed(rand.New(rand.NewPCG(seed, 0)), 6)
 	options.Seed, options.TimeLimit = seed, patience
 	if err := agrees(ctx, instance, options); err != nil {
 		text, _ := json.Marshal(instance)

@@ -3,6 +3,7 @@ package clustertest
 import (
 	"context"
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -145,7 +146,7 @@ func TestMalformedMessagesAreLoggedAndDropped(t *testing.T) {
 	if nodes := s.runTo(shared.StopFinished).Stats.Nodes; nodes != 15 {
 		t.Errorf("searched %d nodes of 15", nodes)
 	}
-	if !strings.Contains(s.log.String(), "protocol version 2") {
+	if !strings.Contains(s.log.String(), fmt.Sprint("protocol version ", protocol.Version+1)) {
 		t.Errorf("the log does not name the other version:\n%s", &s.log)
 	}
 }

@@ -15,6 +15,7 @@ import (
 // Optimum returns the least cost of a design under the routing rule, if there is a design.
 func Optimum(instance *shared.Instance, routing shared.Routing) (cost shared.Decimal, feasible bool) {
 	p := newProblem(instance, routing)
+	p.thrifty = routing == shared.RoutingSimple
 	cheaper := func(bought purchases) bool { return !feasible || p.cost(bought).Cmp(cost) < 0 }
 	for _, bought := range p.combinations(cheaper) {
 		cost, feasible = p.cost(bought), true
@@ -54,6 +55,8 @@ type problem struct {
 	routing  shared.Routing
 	pairs    []shared.Commodity
 	routes   [][]*route
+	// thrifty tries no other route for a pair that the purchases so far serve, as none could lead to less.
+	thrifty bool
 }
 
 func newProblem(instance *shared.Instance, routing shared.Routing) *problem {
@@ -78,7 +81,11 @@ func (p *problem) combinations(wanted func(purchases) bool) iter.Seq2[[]*route, 
 			if len(chosen) == len(p.pairs) {
 				return yield(chosen, bought)
 			}
-			for _, r := range p.routes[len(chosen)] {
+			routes := p.routes[len(chosen)]
+			if at := slices.IndexFunc(routes, func(r *route) bool { return p.thrifty && r.needs.within(bought) }); at >= 0 {
+				routes = routes[at : at+1]
+			}
+			for _, r := range routes {
 				if p.routing == shared.RoutingTree && slices.ContainsFunc(chosen, r.breaksTreeWith) {
 					continue
 				}

@@ -32,17 +32,17 @@ func TestEveryMoveLeavesAFeasibleDesignAtItsTrackedCost(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		s, ctx := New(net, rng), t.Context()
-		if len(net.Commodities) == 0 || !s.Construct(ctx, func(network.ElementID) float64 { return rng.Float64() }) {
+		s, ctx := NewRerouting(net, rng), t.Context()
+		if len(net.Commodities) == 0 || !s.construct(ctx, func(network.ElementID) float64 { return rng.Float64() }) {
 			continue
 		}
 		built++
 		for _, move := range []func(){
-			func() { s.Anneal(ctx, 20_000, s.Cost(), func(design *network.Design) { mustPass(t, net, design) }) },
-			func() { s.Descend(ctx) }, func() { s.Load(s.Design()) }, func() { s.Polish(ctx, 1e6) },
+			func() { s.anneal(ctx, 20_000, s.cost, func(design *network.Design) { mustPass(t, net, design) }) },
+			func() { s.descend(ctx) }, func() { s.load(s.design()) }, func() { s.polish(ctx, 1e6) },
 		} {
 			move()
-			design := s.Design()
+			design := s.design()
 			mustPass(t, net, design)
 			var cost network.Cost
 			for e, bought := range net.Bought(design) {
@@ -50,8 +50,8 @@ func TestEveryMoveLeavesAFeasibleDesignAtItsTrackedCost(t *testing.T) {
 					cost += net.Costs[e]
 				}
 			}
-			if s.Cost() != cost {
-				t.Fatalf("the tracked cost is %d, not %d, in %+v", s.Cost(), cost, net.Instance)
+			if s.cost != cost {
+				t.Fatalf("the tracked cost is %d, not %d, in %+v", s.cost, cost, net.Instance)
 			}
 		}
 	}
@@ -65,19 +65,19 @@ func TestLocalSearchImprovesOnConstruction(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, ctx := New(net, rand.New(rand.NewPCG(1, 1))), t.Context()
+	s, ctx := NewRerouting(net, rand.New(rand.NewPCG(1, 1))), t.Context()
 	var built, descended, polished, annealed network.Cost
 	for range 10 {
-		if !s.Construct(ctx, noGuide) {
+		if !s.construct(ctx, noGuide) {
 			t.Fatal("no design")
 		}
-		built += s.Cost()
-		s.Descend(ctx)
-		descended += s.Cost()
-		s.Polish(ctx, 1e9)
-		best := s.Cost()
+		built += s.cost
+		s.descend(ctx)
+		descended += s.cost
+		s.polish(ctx, 1e9)
+		best := s.cost
 		polished += best
-		s.Anneal(ctx, 1e7, best, func(design *network.Design) { best = design.Cost })
+		s.anneal(ctx, 1e7, best, func(design *network.Design) { best = design.Cost })
 		annealed += best
 	}
 	if built <= descended || descended <= polished || polished <= annealed {

@@ -1,0 +1,49 @@
+// Package heuristic finds good designs quickly, and proves nothing.
+package heuristic
+
+import (
+	"context"
+
+	"relaynet/internal/network"
+)
+
+// Heuristic is a way to find designs. Both of its searches take about the work that they are given, and more while
+// the job has no design.
+type Heuristic interface {
+	// Follow searches near a node's relaxation.
+	Follow(ctx context.Context, job Job, guide Guide, work int64)
+	// Improve searches near the incumbent.
+	Improve(ctx context.Context, job Job, work int64)
+	// Work counts the operations so far, each about a nanosecond's worth.
+	Work() int64
+}
+
+// Job is where a heuristic's findings go.
+type Job interface {
+	// Incumbent returns the best design so far, or nil.
+	Incumbent() *network.Design
+	// Offer takes a feasible design, and ignores it unless it is the best.
+	Offer(design *network.Design)
+}
+
+// Guide is what a node's relaxation suggests.
+type Guide struct {
+	Usable func(network.ElementID) bool
+	// Level estimates how much of an element the relaxation buys.
+	Level func(network.ElementID) float64
+	// No design within the node costs less than Bound.
+	Bound network.Cost
+}
+
+// unguided is the guide of a search that has no relaxation.
+var unguided = Guide{Usable: func(network.ElementID) bool { return true }, Level: func(network.ElementID) float64 { return 0 }}
+
+// discount is the part of an element's cost that a construction takes off per unit of its level.
+const discount = 0.98
+
+func cutoff(job Job) network.Cost {
+	if best := job.Incumbent(); best != nil {
+		return best.Cost
+	}
+	return network.Infinite
+}

@@ -1,0 +1,243 @@
+package heuristic
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/service"
+)
+
+const (
+	// warmth is the mean loss that rebuilding accepts at first, as a part of the median cost of a purchase.
+	warmth = 0.35
+	// blur is by what part a price may be off in a repair, so that repairs differ.
+	blur = 0.3
+	// annealingPart is the part of Follow's work that goes into annealing, which pays only in long runs.
+	annealingPart = 0.75
+)
+
+// Rebuilding searches on purchases, which suits many commodities: rerouting a few of them frees nothing, as
+// others hold the same elements. A move gives up some purchases or makes one, buys what the commodities then lack,
+// and drops what has become redundant. That moves relays and swaps links. It is for simple routing.
+type Rebuilding struct {
+	market
+	purchases *service.Purchases
+	random    *rand.Rand
+	// witness is, by element, a commodity that failed without it.
+	witness []network.CommodityID
+	// paid lists the purchases that cost something.
+	paid []network.ElementID
+	walk label.Walk
+	// annealed counts the work of annealing.
+	annealed int64
+}
+
+// NewRebuilding returns the heuristic for one goroutine.
+func NewRebuilding(demands *service.Demands, random *rand.Rand) *Rebuilding {
+	r := &Rebuilding{market: newMarket(demands.Net), purchases: service.NewPurchases(demands), random: random}
+	r.witness = slices.Repeat([]network.CommodityID{-1}, len(r.net.Costs))
+	return r
+}
+
+// Work implements Heuristic.
+func (r *Rebuilding) Work() int64 { return r.router.Work + r.purchases.Work() }
+
+// Follow implements Heuristic.
+func (r *Rebuilding) Follow(ctx context.Context, job Job, guide Guide, work int64) {
+	if r.construct(ctx, job, guide) && r.purchases.Cost() > guide.Bound && float64(r.annealed) <= annealingPart*float64(r.Work()) {
+		r.router.Restrict(unguided.Usable)
+		r.anneal(ctx, job, r.Work()+work)
+	}
+}
+
+// Improve implements Heuristic.
+func (r *Rebuilding) Improve(ctx context.Context, job Job, work int64) {
+	end := r.Work() + work
+	if best := job.Incumbent(); best != nil {
+		r.router.Restrict(unguided.Usable)
+		bought := r.net.Bought(best)
+		r.reset(func(e network.ElementID) bool { return bought[e] })
+	} else if !r.construct(ctx, job, unguided) {
+		return
+	}
+	r.anneal(ctx, job, end)
+}
+
+func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide) bool {
+	r.router.Restrict(guide.Usable)
+	r.reset(func(e network.ElementID) bool { return guide.Usable(e) && guide.Level(e) > 0.7 })
+	r.askAll(func(e network.ElementID) float64 { return 1 - discount*guide.Level(e) })
+	if !r.repair(ctx, network.Infinite) {
+		return false
+	}
+	if job.Incumbent() == nil {
+		r.offer(ctx, job) // pruning a large network takes a while
+	}
+	r.prune(ctx, func(e network.ElementID) float64 { return float64(r.net.Costs[e]) * (1.1 - guide.Level(e)) })
+	r.offer(ctx, job)
+	return true
+}
+
+func (r *Rebuilding) offer(ctx context.Context, job Job) {
+	if r.purchases.Cost() < cutoff(job) {
+		if design, _ := r.purchases.Design(ctx, nil); design != nil {
+			job.Offer(design)
+		}
+	}
+}
+
+func (r *Rebuilding) reset(chosen func(network.ElementID) bool) {
+	for e := range network.ElementID(len(r.net.Costs)) {
+		r.set(e, chosen(e))
+	}
+	r.router.Work += 4 * int64(len(r.net.Costs))
+}
+
+func (r *Rebuilding) set(e network.ElementID, in bool) {
+	if r.net.Costs[e] == 0 || r.purchases.Has(e) == in {
+		return
+	}
+	if r.purchases.Set(e, in); in {
+		r.paid, r.users[e] = append(r.paid, e), 1
+	} else {
+		at := slices.Index(r.paid, e)
+		r.paid, r.users[e] = slices.Delete(r.paid, at, at+1), 0
+	}
+	r.publish(e)
+}
+
+// repair buys cheapest paths until all commodities are served, and reports whether that stayed below the limit.
+func (r *Rebuilding) repair(ctx context.Context, limit network.Cost) bool {
+	for k := range r.purchases.Unserved(ctx) {
+		before := r.purchases.Cost()
+		if r.router.Route(k, label.Blocked, &r.walk) != label.Path {
+			return false
+		}
+		for _, step := range r.walk.Steps {
+			r.set(r.router.Element(step), true)
+		}
+		if cost := r.purchases.Cost(); cost == before || cost >= limit {
+			return false
+		}
+	}
+	return ctx.Err() == nil
+}
+
+// prune drops each purchase that the commodities can do without, the most dispensable first.
+func (r *Rebuilding) prune(ctx context.Context, dispensable func(network.ElementID) float64) {
+	type candidate struct {
+		e    network.ElementID
+		rank float64
+	}
+	candidates := make([]candidate, len(r.paid))
+	for at, e := range r.paid {
+		candidates[at] = candidate{e, dispensable(e)}
+	}
+	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.rank, a.rank), cmp.Compare(a.e, b.e)) })
+	for _, c := range candidates {
+		r.purchases.Set(c.e, false)
+		needed := r.lacks(ctx, c.e)
+		if r.purchases.Set(c.e, true); !needed {
+			r.set(c.e, false)
+		}
+	}
+	r.router.Work += 200 * int64(len(candidates))
+}
+
+// lacks reports whether some commodity is unserved now that the element is out.
+func (r *Rebuilding) lacks(ctx context.Context, e network.ElementID) bool {
+	if ctx.Err() != nil || (r.witness[e] >= 0 && !r.purchases.Serves(r.witness[e])) {
+		return true
+	}
+	for k := range r.purchases.Unserved(ctx) {
+		r.witness[e] = k
+		return true
+	}
+	return ctx.Err() != nil
+}
+
+// anneal moves until the work has reached end, now and then accepting a dearer design.
+func (r *Rebuilding) anneal(ctx context.Context, job Job, end int64) {
+	// A small instance has few designs to try.
+	moves := 20 * len(r.net.Costs) * len(r.paid)
+	start := r.Work()
+	defer func() { r.annealed += r.Work() - start }()
+	for ; r.Work() < end && moves > 0 && len(r.paid) > 0 && ctx.Err() == nil; moves-- {
+		kept, before := slices.Clone(r.paid), r.purchases.Cost()
+		slices.SortFunc(kept, func(a, b network.ElementID) int { return cmp.Compare(r.net.Costs[a], r.net.Costs[b]) })
+		typical := float64(r.net.Costs[kept[len(kept)/2]])
+		heat := warmth * typical * float64(end-r.Work()) / float64(end-start)
+		if r.shake(ctx) && float64(r.purchases.Cost()-before) <= -heat*math.Log(1-r.random.Float64()) {
+			r.offer(ctx, job)
+			continue
+		}
+		for _, e := range slices.Clone(r.paid) {
+			r.set(e, slices.Contains(kept, e))
+		}
+		for _, e := range kept {
+			r.set(e, true)
+		}
+	}
+}
+
+// shake makes one move, and reports whether it ended at a design.
+func (r *Rebuilding) shake(ctx context.Context) bool {
+	noisy := func(network.ElementID) float64 { return 1 + blur*(2*r.random.Float64()-1) }
+	r.askAll(noisy)
+	centre := r.paid[r.random.IntN(len(r.paid))]
+	at, gift := r.nodeOf(centre), network.ElementID(-1)
+	if r.random.IntN(2) == 0 {
+		gift = r.near(at, false)
+	}
+	if gift < 0 || r.random.IntN(2) == 0 {
+		for count := 1 + r.random.IntN(3); count > 0 && centre >= 0; count, centre = count-1, r.near(at, true) {
+			r.set(centre, false)
+			r.ask(centre, 4*r.asking[centre])
+		}
+	}
+	if gift >= 0 {
+		r.set(gift, true)
+	}
+	if !r.repair(ctx, network.Infinite) {
+		return false
+	}
+	r.prune(ctx, func(e network.ElementID) float64 {
+		if e == gift {
+			return 0
+		}
+		return float64(r.net.Costs[e]) * noisy(e)
+	})
+	return true
+}
+
+func (r *Rebuilding) nodeOf(e network.ElementID) network.NodeID {
+	if r.net.IsRelay(e) {
+		return network.NodeID(e)
+	}
+	arc := &r.net.Arcs[r.net.Opens(e)[0]]
+	return []network.NodeID{arc.Tail, arc.Head}[r.random.IntN(2)]
+}
+
+// near returns an element on a short random walk from a node that costs something and is bought or not, or -1.
+func (r *Rebuilding) near(at network.NodeID, bought bool) network.ElementID {
+	for range 12 {
+		first, end := r.net.Out(at)
+		if first == end {
+			break
+		}
+		arc := &r.net.Arcs[first+network.ArcID(r.random.IntN(int(end-first)))]
+		e := arc.Element
+		if at = arc.Head; r.random.IntN(2) == 0 {
+			e = network.Relay(at)
+		}
+		if r.net.Costs[e] > 0 && r.purchases.Has(e) == bought {
+			return e
+		}
+	}
+	return -1
+}

@@ -1,0 +1,129 @@
+// Package service finds out which commodities a set of purchases serves, and by which routes. One search from
+// a source checks all of its targets, so the work follows the number of sources and not that of pairs.
+package service
+
+import (
+	"slices"
+
+	"relaynet/internal/network"
+)
+
+const noCommodity network.CommodityID = -1
+
+// Demands is a network's commodities, with those merged that others imply. It is read-only.
+type Demands struct {
+	Net *network.Network
+	// Needed lists, in order, the commodities that decide the problem: purchases that serve them serve all.
+	Needed []network.CommodityID
+
+	// routed holds, by source, the commodities that get a route of their own; needed holds the Needed ones.
+	routed, needed []origin
+	// mirror is, by commodity, the one whose route it takes backwards, or noCommodity.
+	mirror  []network.CommodityID
+	reverse []network.ArcID
+	// lengths is by arc, in the instance's unit. The network has none where the limit does not bind.
+	lengths []float64
+}
+
+// origin is a source with some of its commodities.
+type origin struct {
+	source      network.NodeID
+	commodities []network.CommodityID
+}
+
+// Merge finds the commodities that are needed. Under tree routing all are, since each route narrows the choice
+// for the others of its source. Simple routes are independent, so two kinds are implied:
+//
+//   - a pair whose opposite comes earlier, if buying any arc opens an equally long one back. That route, reversed,
+//     is simple and has the same stretches between relays;
+//   - a pair that what is free serves already.
+func Merge(net *network.Network) *Demands {
+	d := &Demands{Net: net, mirror: slices.Repeat([]network.CommodityID{noCommodity}, len(net.Commodities)), lengths: make([]float64, len(net.Arcs))}
+	for a, arc := range net.Arcs {
+		d.lengths[a] = net.Instance.Arcs[arc.Input].Length.Float64()
+	}
+	independent := len(net.Groups) == len(net.Commodities)
+	if independent && d.findReverses() {
+		d.findMirrors()
+	}
+	for k, mirror := range d.mirror {
+		if mirror == noCommodity {
+			d.Needed = append(d.Needed, network.CommodityID(k))
+		}
+	}
+	d.routed = bySource(net, d.Needed)
+	if independent {
+		d.dropServedForFree()
+	}
+	d.needed = bySource(net, d.Needed)
+	return d
+}
+
+// findReverses reports whether every arc has a reverse.
+func (d *Demands) findReverses() bool {
+	type way struct {
+		tail, head network.NodeID
+		length     float64
+		units      network.Length
+		element    network.ElementID
+	}
+	wayOf := func(a int) way {
+		arc := d.Net.Arcs[a]
+		if d.Net.Costs[arc.Element] == 0 {
+			arc.Element = -1 // every design may use all that is free
+		}
+		return way{arc.Tail, arc.Head, d.lengths[a], arc.Length, arc.Element}
+	}
+	if slices.ContainsFunc(d.Net.Arcs, func(arc network.Arc) bool { return d.Net.Costs[arc.Element] > 0 && len(d.Net.Opens(arc.Element)) < 2 }) {
+		return false
+	}
+	arcs := make(map[way]network.ArcID, len(d.Net.Arcs))
+	for a := range d.Net.Arcs {
+		arcs[wayOf(a)] = network.ArcID(a)
+	}
+	d.reverse = make([]network.ArcID, len(d.Net.Arcs))
+	for a := range d.reverse {
+		back, found := wayOf(a), false
+		back.tail, back.head = back.head, back.tail
+		if d.reverse[a], found = arcs[back]; !found {
+			return false
+		}
+	}
+	return true
+}
+
+func (d *Demands) findMirrors() {
+	earlier := make(map[[2]network.NodeID]network.CommodityID, len(d.mirror))
+	for k, pair := range d.Net.Commodities {
+		if opposite, found := earlier[[2]network.NodeID{pair.Target, pair.Source}]; found {
+			d.mirror[k] = opposite
+		} else {
+			earlier[[2]network.NodeID{pair.Source, pair.Target}] = network.CommodityID(k)
+		}
+	}
+}
+
+func (d *Demands) dropServedForFree() {
+	free, served := NewPurchases(d), make([]bool, len(d.mirror))
+	for _, o := range d.routed {
+		free.sweep(o, paths)
+		for _, k := range o.commodities {
+			served[k] = free.reached(k)
+		}
+	}
+	d.Needed = slices.DeleteFunc(d.Needed, func(k network.CommodityID) bool { return served[k] })
+}
+
+func bySource(net *network.Network, commodities []network.CommodityID) []origin {
+	origins := make([]origin, net.NodeCount())
+	for _, k := range commodities {
+		source := net.Commodities[k].Source
+		origins[source] = origin{source, append(origins[source].commodities, k)}
+	}
+	return slices.DeleteFunc(origins, func(o origin) bool { return len(o.commodities) == 0 })
+}
+
+func (d *Demands) needs(k network.CommodityID) bool {
+	_, found := slices.BinarySearch(d.Needed, k)
+	return found
+}

@@ -1,0 +1,140 @@
+package service
+
+import (
+	"context"
+	"slices"
+
+	"relaynet/internal/network"
+)
+
+// shortenWork bounds the exact searches of Shorten, beyond its sweeps.
+const shortenWork = 200_000_000
+
+// Design routes every commodity on the purchases. given holds, by commodity, routes to keep, which must be feasible
+// together. Without a design, it returns a commodity for which it found no route, or -1 if ctx has ended.
+func (p *Purchases) Design(ctx context.Context, given map[network.CommodityID][]network.ArcID) (*network.Design, network.CommodityID) {
+	routes := make([][]network.ArcID, len(p.net.Commodities))
+	for k, route := range given {
+		routes[k] = route
+	}
+	for _, o := range p.demands.routed {
+		if ctx.Err() != nil {
+			return nil, noCommodity
+		}
+		if missed := p.complete(o, routes); missed != noCommodity {
+			return nil, missed
+		}
+	}
+	return p.design(routes), noCommodity
+}
+
+func (p *Purchases) ruleOf(o origin) rule {
+	if len(p.net.Groups[p.net.Commodities[o.commodities[0]].Group]) > 1 {
+		return tree
+	}
+	return paths
+}
+
+// complete fills in the missing routes of a source, or returns a commodity for which it cannot.
+func (p *Purchases) complete(o origin, routes [][]network.ArcID) network.CommodityID {
+	if !slices.ContainsFunc(o.commodities, func(k network.CommodityID) bool { return routes[k] == nil }) {
+		return noCommodity
+	}
+	rule := p.ruleOf(o)
+	if rule == tree {
+		for i := range p.entry {
+			p.entry[i] = none
+		}
+		for _, k := range o.commodities {
+			for _, a := range routes[k] {
+				p.entry[p.net.Arcs[a].Head] = a
+			}
+		}
+	}
+	p.sweep(o, rule)
+	for _, k := range o.commodities {
+		switch {
+		case routes[k] != nil:
+		case p.reached(k):
+			routes[k] = p.route(k)
+		case rule == paths && p.doubtful && p.search(k):
+			routes[k], _ = p.walk.Split(p.net, nil, nil)
+		case !p.demands.needs(k):
+			free := NewPurchases(p.demands) // on which Merge has seen a sweep reach it
+			free.sweep(o, paths)
+			routes[k] = free.route(k)
+		default:
+			return k
+		}
+	}
+	return noCommodity
+}
+
+// design gives the mirrored commodities their routes, and buys what the routes use.
+func (p *Purchases) design(routes [][]network.ArcID) *network.Design {
+	for k, mirror := range p.demands.mirror {
+		if mirror != noCommodity {
+			routes[k] = make([]network.ArcID, len(routes[mirror]))
+			for at, a := range routes[mirror] {
+				routes[k][len(routes[k])-1-at] = p.demands.reverse[a]
+			}
+		}
+		p.work += 20 + 8*int64(len(routes[k]))
+	}
+	var relays []network.NodeID
+	for i := range network.NodeID(p.net.NodeCount()) {
+		if p.has[network.Relay(i)] {
+			relays = append(relays, i)
+		}
+	}
+	return p.net.NewDesign(routes, relays)
+}
+
+// Shorten returns a design on the same purchases and what is free, with short routes. It costs no more.
+func Shorten(demands *Demands, design *network.Design) *network.Design {
+	p, bought := NewPurchases(demands), demands.Net.Bought(design)
+	p.Reset(func(e network.ElementID) bool { return bought[e] })
+	routes, swept := slices.Clone(design.Routes), make([][]network.ArcID, len(design.Routes))
+	for _, o := range demands.routed {
+		if p.ruleOf(o) == paths {
+			p.shortenEach(o, routes)
+		} else if p.complete(o, swept) == noCommodity && p.totalLength(o, swept) < p.totalLength(o, routes) {
+			for _, k := range o.commodities {
+				routes[k] = swept[k]
+			}
+		}
+	}
+	return p.design(routes)
+}
+
+func (p *Purchases) shortenEach(o origin, routes [][]network.ArcID) {
+	p.sweep(o, paths)
+	for _, k := range o.commodities {
+		keepShorter := func(route []network.ArcID) {
+			if p.length(route) < p.length(routes[k]) {
+				routes[k] = route
+			}
+		}
+		if p.reached(k) {
+			keepShorter(p.route(k))
+		}
+		if p.doubtful && p.Work()-p.work < shortenWork && p.search(k) {
+			route, _ := p.walk.Split(p.net, nil, nil)
+			keepShorter(route)
+		}
+	}
+}
+
+func (p *Purchases) length(route []network.ArcID) (length float64) {
+	for _, a := range route {
+		length += p.demands.lengths[a]
+	}
+	return length
+}
+
+func (p *Purchases) totalLength(o origin, routes [][]network.ArcID) (length float64) {
+	for _, k := range o.commodities {
+		length += p.length(routes[k])
+	}
+	return length
+}

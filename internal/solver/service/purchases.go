@@ -1,0 +1,180 @@
+package service
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+)
+
+// Purchases is a changing set of arcs and relays. It always holds those that are free.
+type Purchases struct {
+	demands *Demands
+	net     *network.Network
+	has     []bool // by element
+	cost    network.Cost
+	// out holds, by node, the arcs that are open.
+	out [][]hop
+	// suspects is the needed commodities by source, with the source that failed last in front.
+	suspects []origin
+	missed   []network.CommodityID
+	sweeper
+
+	// router is made when a sweep first misses a pair. current is set while it is confined to the purchases.
+	router  *label.Router
+	current bool
+	walk    label.Walk
+}
+
+type hop struct {
+	length float64
+	units  network.Length
+	to     network.NodeID
+	arc    network.ArcID
+}
+
+// NewPurchases returns the set of what is free.
+func NewPurchases(demands *Demands) *Purchases {
+	net := demands.Net
+	p := &Purchases{
+		demands: demands, net: net, has: make([]bool, len(net.Costs)), out: make([][]hop, net.NodeCount()),
+		suspects: slices.Clone(demands.needed), sweeper: newSweeper(net.NodeCount()),
+	}
+	p.Reset(func(network.ElementID) bool { return false })
+	return p
+}
+
+// Work counts the operations so far, each about a nanosecond's worth.
+func (p *Purchases) Work() int64 {
+	if p.router == nil {
+		return p.work
+	}
+	return p.work + p.router.Work
+}
+
+// Has reports whether the set holds an element.
+func (p *Purchases) Has(e network.ElementID) bool { return p.has[e] }
+
+// Cost returns what the set costs.
+func (p *Purchases) Cost() network.Cost { return p.cost }
+
+// Reset makes the set hold what is free and what is chosen.
+func (p *Purchases) Reset(chosen func(network.ElementID) bool) {
+	for e := range network.ElementID(len(p.has)) {
+		p.Set(e, p.net.Costs[e] == 0 || chosen(e))
+	}
+	p.work += 4 * int64(len(p.has))
+}
+
+// Set adds an element or takes it out. A forbidden relay stays out, and what is free stays in.
+func (p *Purchases) Set(e network.ElementID, in bool) {
+	if p.has[e] == in || (!in && p.net.Costs[e] == 0) || (p.net.IsRelay(e) && !p.net.RelayAllowed[e]) {
+		return
+	}
+	if p.has[e], p.current = in, false; in {
+		p.cost += p.net.Costs[e]
+	} else {
+		p.cost -= p.net.Costs[e]
+	}
+	for _, a := range p.net.Opens(e) {
+		arc := &p.net.Arcs[a]
+		// In the network's order, so that a sweep depends on the set alone.
+		at, _ := slices.BinarySearchFunc(p.out[arc.Tail], a, func(h hop, a network.ArcID) int { return int(h.arc - a) })
+		if in {
+			p.out[arc.Tail] = slices.Insert(p.out[arc.Tail], at, hop{p.demands.lengths[a], arc.Length, arc.Head, a})
+		} else {
+			p.out[arc.Tail] = slices.Delete(p.out[arc.Tail], at, at+1)
+		}
+	}
+}
+
+// Unserved yields the needed commodities for which no simple route is found, each on its own. It gives one for
+// each source, the last to fail first. The loop may add to the set, and the source is then checked again.
+func (p *Purchases) Unserved(ctx context.Context) iter.Seq[network.CommodityID] {
+	return func(yield func(network.CommodityID) bool) {
+		for at := 0; at < len(p.suspects) && ctx.Err() == nil; at++ {
+			o := p.suspects[at]
+			for before := network.Cost(-1); before != p.cost; {
+				k := p.firstUnserved(o)
+				if k == noCommodity {
+					break
+				}
+				from := slices.IndexFunc(p.suspects, func(other origin) bool { return other.source == o.source })
+				copy(p.suspects[1:], p.suspects[:from])
+				if p.suspects[0], before = o, p.cost; !yield(k) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Serves reports whether a simple route is found for the commodity.
+func (p *Purchases) Serves(k network.CommodityID) bool {
+	return p.firstUnserved(origin{p.net.Commodities[k].Source, []network.CommodityID{k}}) == noCommodity
+}
+
+func (p *Purchases) firstUnserved(o origin) network.CommodityID {
+	p.sweep(o, paths)
+	p.missed = p.missed[:0]
+	for _, k := range o.commodities {
+		if !p.reached(k) {
+			p.missed = append(p.missed, k)
+		}
+	}
+	if len(p.missed) == 0 {
+		return noCommodity
+	}
+	if !p.doubtful {
+		return p.missed[0]
+	}
+	// Most that are missed have no walk either, which is far quicker to show.
+	p.sweep(origin{o.source, p.missed}, walks)
+	for _, serves := range []func(network.CommodityID) bool{p.reached, p.search} {
+		for _, k := range p.missed {
+			if !serves(k) {
+				return k
+			}
+		}
+	}
+	return noCommodity
+}
+
+// search looks for the commodity's shortest simple route, and leaves it in p.walk.
+func (p *Purchases) search(k network.CommodityID) bool {
+	if p.router == nil {
+		p.router = label.NewRouter(p.net)
+		var total float64
+		for _, length := range p.demands.lengths {
+			total += length
+		}
+		for a, length := range p.demands.lengths {
+			if total > 0 {
+				p.router.ArcPrices[a] = label.Price(length / total * (1 << 56))
+			}
+		}
+	}
+	if !p.current {
+		p.router.Restrict(p.Has)
+		p.current = true
+	}
+	return p.router.Route(k, label.Blocked, &p.walk) == label.Path
+}
+
+// Detours returns the relays that the commodity's shortest walk fetches between two visits of one node.
+func (p *Purchases) Detours(k network.CommodityID) (relays []network.NodeID) {
+	if p.sweep(origin{p.net.Commodities[k].Source, []network.CommodityID{k}}, walks); !p.reached(k) {
+		return nil
+	}
+	var passed []network.NodeID
+	for _, a := range p.route(k) {
+		head := p.net.Arcs[a].Head
+		if first := slices.Index(passed, head); first >= 0 {
+			relays, passed = append(relays, passed[first+1:]...), passed[:first]
+		}
+		passed = append(passed, head)
+	}
+	return slices.DeleteFunc(relays, func(i network.NodeID) bool { return !p.has[network.Relay(i)] })
+}

@@ -1,0 +1,106 @@
+package sharing
+
+import (
+	"slices"
+
+	"relaynet/internal/network"
+)
+
+// Roster says who may claim shares in a job. Its claimants are numbered: the commodities as in the network, then
+// the spans, then the forest.
+type Roster struct {
+	Net *network.Network
+	// Needed lists, in order, commodities that imply all others. Any subset of them is a relaxation.
+	Needed []network.CommodityID
+	// Lazy makes the root start without any of them.
+	Lazy bool
+	// Spans and Forest must be part of every design.
+	Spans  []Span
+	Forest Forest
+}
+
+// Sense is which way a span's arcs point.
+type Sense uint8
+
+// An EitherWay span is a spanning tree, whichever way its links point.
+const (
+	EitherWay Sense = iota
+	Outward
+	Inward
+)
+
+// Span is an arborescence between a root and every node that has an arc.
+type Span struct {
+	Root  network.NodeID
+	Sense Sense
+}
+
+// Forest lists disjoint sets of two or more nodes. Every design connects each set, whichever way its links point.
+type Forest [][]network.NodeID
+
+// MaxForestFlows is the most flows that a forest may have.
+const MaxForestFlows = 200
+
+// Flows returns the number of searches that the forest takes in a volume step: each set may share the tree of any
+// earlier one.
+func (f Forest) Flows() (flows int) {
+	for k, terminals := range f {
+		flows += (k+1)*len(terminals) - 1
+	}
+	return flows
+}
+
+func (r *Roster) spanID(s int) claimantID { return claimantID(len(r.Net.Commodities) + s) }
+func (r *Roster) forestID() claimantID    { return r.spanID(len(r.Spans)) }
+
+// structure lists the claimants that are no commodities.
+func (r *Roster) structure() (ids []claimantID) {
+	for s := range r.Spans {
+		ids = append(ids, r.spanID(s))
+	}
+	if len(r.Forest) > 0 {
+		ids = append(ids, r.forestID())
+	}
+	return ids
+}
+
+func (r *Roster) needs(k network.CommodityID) bool {
+	_, found := slices.BinarySearch(r.Needed, k)
+	return found
+}
+
+// ways returns the ways in which a claimant may use an element at the root.
+func (r *Roster) ways(who claimantID, e network.ElementID) uint8 {
+	net, s := r.Net, int(who)-len(r.Net.Commodities)
+	switch {
+	case s < 0:
+		return routeWays(net, e, net.Commodities[who])
+	case net.IsRelay(e):
+		return 0
+	case s >= len(r.Spans):
+		return 1
+	case r.Spans[s].Sense == EitherWay || len(net.Opens(e)) == 2:
+		return 3
+	}
+	return 1
+}
+
+// routeWays leaves out what no simple path needs: a relay at either end, an arc into its source, and
+// an arc out of its target.
+func routeWays(net *network.Network, e network.ElementID, pair network.Commodity) uint8 {
+	if i := network.NodeID(e); net.IsRelay(e) && net.RelayAllowed[i] && i != pair.Source && i != pair.Target {
+		return 1
+	}
+	var ways uint8
+	for w, a := range net.Opens(e) {
+		if arc := &net.Arcs[a]; arc.Head != pair.Source && arc.Tail != pair.Target {
+			ways |= 1 << w
+		}
+	}
+	return ways
+}
+
+func hasArcs(net *network.Network, i network.NodeID) bool {
+	first, end := net.Out(i)
+	return first < end || len(net.In(i)) > 0
+}

@@ -1,0 +1,180 @@
+package sharing
+
+import (
+	"iter"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+)
+
+// recentPaths is how many paths per commodity are kept to start an LP with.
+const recentPaths = 30
+
+// route is the claimant of one commodity. It pays for its cheapest walk, which is no dearer than a simple path,
+// until its walks tend to loop.
+type route struct {
+	stepper
+	*carried
+	forward, backward label.Graph
+	table             label.Table
+	// known is set while the slots of best and latest are those of the domain.
+	known bool
+	// recent is a ring of the paths that the volume steps have found, and found counts those.
+	recent [recentPaths]label.Walk
+	found  int
+	// cheapestWalk is what need returned.
+	cheapestWalk label.Price
+}
+
+func (r *route) query(prices []label.Price, ceiling label.Price) label.Query {
+	pair := &r.net.Commodities[r.commodity]
+	return label.Query{Graph: &r.forward, Prices: prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
+}
+
+func (r *route) reverseQuery(prices []label.Price, ceiling label.Price) label.Query {
+	if !r.hasBackwardGraphs {
+		r.buildGraphs(true)
+		r.hasBackwardGraphs = true
+	}
+	pair := &r.net.Commodities[r.commodity]
+	return label.Query{Graph: &r.backward, Prices: prices, From: pair.Target, To: pair.Source, Ceiling: ceiling}
+}
+
+func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
+	query := r.query(r.prices, ceiling)
+	if r.known {
+		query.Ceiling = min(ceiling, r.best.PriceAt(r.prices)+1, r.latest.PriceAt(r.prices)+1)
+	}
+	r.walker.Fill(&query, &r.table, r.coarse, r.shift)
+	if !r.walker.Cheapest(&query, &r.best) {
+		return 0, false
+	}
+	if query.Ceiling = ceiling; (simple || r.loops()) && r.walker.Simplify(&query, &r.best) == label.None {
+		return 0, false
+	}
+	r.latest.Set(&r.best)
+	r.known, r.dearest = true, max(r.dearest, r.best.Price)
+	return r.best.Price, true
+}
+
+func (r *route) probe() label.Price {
+	r.latest.Price = r.latest.PriceAt(r.prices)
+	if price := r.best.PriceAt(r.prices); price < r.latest.Price {
+		r.latest.Set(&r.best)
+		r.latest.Price = price
+	}
+	query, path := r.query(r.prices, r.latest.Price), &r.path
+	query.Rough = true
+	r.walker.Fill(&query, &r.table, r.coarse, r.shift)
+	if r.walker.Cheapest(&query, path) && (!r.loops() || r.walker.Simplify(&query, path) != label.None) {
+		r.latest.Set(path)
+		r.recent[r.found%recentPaths].Set(path)
+		r.found++
+	}
+	r.noteLoop()
+	return r.latest.Price
+}
+
+// loops reports whether the walks repeat a node so often that simple paths are worth their extra work.
+// Once they do, they do for the whole subtree.
+func (r *route) loops() bool { return r.looping > 0.7 }
+
+func (r *route) noteLoop() {
+	const weight = 0.02
+	if _, looped := r.walker.Conflict(&r.latest); looped || r.loops() {
+		r.looping += weight * (1 - r.looping)
+	} else {
+		r.looping *= 1 - weight
+	}
+}
+
+func (r *route) need() label.Price {
+	query := r.reverseQuery(r.prices, r.best.Price)
+	r.cheapestWalk = r.walker.Needs(&query, &r.guide, r.tariff.need)
+	return r.cheapestWalk
+}
+
+func (r *route) narrow(gap label.Price, ways []uint8) {
+	r.through(r.alone, r.cheapestWalk+gap, func(step label.Step, _ label.Price) { ways[step.Slot] |= way(r.net, step.Arc) })
+}
+
+// through visits the steps that may lie on the walks below the ceiling.
+func (r *route) through(prices []label.Price, ceiling label.Price, visit func(label.Step, label.Price)) {
+	query := r.reverseQuery(prices, ceiling)
+	r.walker.Survey(&query, &r.guide)
+	query = r.query(prices, ceiling)
+	r.walker.Through(&query, &r.guide, visit)
+}
+
+// Walk returns a carried commodity's cheapest path at the last Evaluate or Certify. It need not be simple.
+func (b *Bounder) Walk(k network.CommodityID) *label.Walk { return &b.routeOf[k].best }
+
+// Recent yields a carried commodity's cheapest path, and the last ones that the volume steps found since Load.
+// A reduction may have ruled those out since, and outdates their slots.
+func (b *Bounder) Recent(k network.CommodityID) iter.Seq[*label.Walk] {
+	r := b.routeOf[k]
+	return func(yield func(*label.Walk) bool) {
+		more := yield(&r.best)
+		for at := 0; more && at < min(r.found, recentPaths); at++ {
+			more = yield(&r.recent[at])
+		}
+	}
+}
+
+// straighten makes each commodity whose cheapest walk loops use simple paths from now on, and reports whether
+// that is news for any. It is for when the shares have come to rest, so that no step would note the loop.
+func (b *Bounder) straighten() (changed bool) {
+	for _, r := range b.routes {
+		if _, looped := b.walker.Conflict(&r.latest); looped && !r.loops() {
+			r.looping, changed = 1, true
+		}
+	}
+	return changed
+}
+
+// buildGraphs makes each commodity's forward or backward graph from its claims.
+func (b *Bounder) buildGraphs(backward bool) {
+	d, net := b.domain, b.net
+	if len(b.routes) == 0 {
+		return
+	}
+	graph := func(r *route) *label.Graph {
+		if backward {
+			return &r.backward
+		}
+		return &r.forward
+	}
+	for _, r := range b.routes {
+		graph(r).Reset(net)
+	}
+	add := func(a network.ArcID, to network.NodeID) {
+		arc := &net.Arcs[a]
+		first, bit := d.first[arc.Element], way(net, a)
+		for at, c := range d.on(account(arc.Element)) {
+			if c.ways&bit != 0 && int(c.claimant) < len(b.routeOf) {
+				graph(b.routeOf[c.claimant]).AddArc(a, to, arc.Length, first+label.Slot(at))
+			}
+		}
+	}
+	for i := range network.NodeID(net.NodeCount()) {
+		if backward {
+			for _, a := range net.In(i) {
+				add(a, net.Arcs[a].Tail)
+			}
+		} else {
+			for a, end := net.Out(i); a < end; a++ {
+				add(a, net.Arcs[a].Head)
+			}
+		}
+		slot, end := d.first[network.Relay(i)], d.first[network.Relay(i)+1]
+		for _, r := range b.routes {
+			if slot < end && d.claims[slot].claimant == claimantID(r.commodity) {
+				graph(r).AddNode(slot)
+				slot++
+			} else {
+				graph(r).AddNode(label.NoSlot)
+			}
+		}
+	}
+	b.walker.Work += int64(12*len(d.claims) + 6*len(net.Arcs) + 5*net.NodeCount()*len(b.routes))
+}

@@ -1,0 +1,225 @@
+package sharing
+
+import "relaynet/internal/solver/label"
+
+// faint is the mean below which an account counts as idle, so that few are active.
+const faint = 0.012
+
+// tariff turns a ledger's shares into prices, and moves them in volume steps.
+type tariff struct {
+	*ledger
+	// budget is, by account, what its claimants split.
+	budget []label.Price
+	// accounts, prices and trial are indexed by slot: its account, its price, and the share that a step tries.
+	accounts []account
+	prices   []label.Price
+	trial    []float32
+	// need and alone are indexed by slot: the least price that keeps the claimant's solution as dear as it is,
+	// and that plus all of the budget that no claimant needs.
+	need, alone []label.Price
+	// active lists the accounts that a recent solution used. Only their shares move.
+	active   []account
+	isActive []bool
+}
+
+func newTariff(accounts int) tariff {
+	return tariff{budget: make([]label.Price, accounts), isActive: make([]bool, accounts)}
+}
+
+func (t *tariff) index(l *ledger) {
+	t.ledger, t.accounts = l, resized(t.accounts, len(l.claims))
+	t.prices, t.trial = resized(t.prices, len(l.claims)), resized(t.trial, len(l.claims))
+	for a := range l.accountCount() {
+		for slot := l.first[a]; slot < l.first[a+1]; slot++ {
+			t.accounts[slot] = a
+		}
+	}
+}
+
+// round sets an account's prices to whole numbers that add up to exactly its budget.
+// The bound's validity rests on this sum alone.
+func (t *tariff) round(a account) {
+	claims, prices, budget := t.on(a), t.prices[t.first[a]:t.first[a+1]], t.budget[a]
+	if len(claims) == 0 {
+		return
+	}
+	left, largest := budget, 0
+	for c := range claims {
+		prices[c] = max(0, min(label.Price(float64(claims[c].share)*float64(budget)), left))
+		left -= prices[c]
+		if prices[c] > prices[largest] {
+			largest = c
+		}
+	}
+	prices[largest] += left
+}
+
+// activate lists the accounts that have a mean and are still to be paid for.
+func (t *tariff) activate(unpaid func(account) bool) {
+	for _, a := range t.active {
+		t.isActive[a] = false
+	}
+	t.active = t.active[:0]
+	for slot := range t.claims {
+		if t.claims[slot].mean > 0 && unpaid(t.accounts[slot]) {
+			t.touch(t.accounts[slot])
+		}
+	}
+}
+
+func (t *tariff) touch(a account) {
+	if !t.isActive[a] {
+		t.isActive[a], t.active = true, append(t.active, a)
+		t.resetTrial(a)
+	}
+}
+
+// use moves a claim's mean up.
+func (t *tariff) use(slot label.Slot, weight float32) {
+	c := &t.claims[slot]
+	c.mean = min(c.mean+weight, 1)
+	t.touch(t.accounts[slot])
+}
+
+// variance returns the square of the means' spread among an account's claimants whose shares can move.
+// Times the budget, that estimates the bound's gain per unit of step.
+func (t *tariff) variance(a account) float64 {
+	claims := t.on(a)
+	var paying float32
+	for c := range claims {
+		paying += claims[c].share * claims[c].mean
+	}
+	var count, sum, squares float32
+	for c := range claims {
+		if mean := claims[c].mean; claims[c].share > 0 || mean > paying {
+			count, sum, squares = count+1, sum+mean, squares+mean*mean
+		}
+	}
+	if variance := squares - sum*sum/count; variance > 1e-6 {
+		return float64(variance)
+	}
+	return 0
+}
+
+// try sets an account's trial shares to the point one step away.
+func (t *tariff) try(a account, step float32) {
+	claims := t.on(a)
+	trial := t.trial[t.first[a]:][:len(claims)]
+	for c := range claims {
+		trial[c] = claims[c].share + step*claims[c].mean
+	}
+	project(trial)
+}
+
+func (t *tariff) resetTrial(a account) {
+	for slot := t.first[a]; slot < t.first[a+1]; slot++ {
+		t.trial[slot] = t.claims[slot].share
+	}
+}
+
+// priceTrial sets an account's prices to its trial shares, to within round-off.
+func (t *tariff) priceTrial(a account) {
+	prices, budget := t.prices[t.first[a]:t.first[a+1]], float32(t.budget[a])
+	for c, share := range t.trial[t.first[a]:t.first[a+1]] {
+		prices[c] = label.Price(share * budget)
+	}
+}
+
+// accept keeps the trial shares.
+func (t *tariff) accept() {
+	for _, a := range t.active {
+		for slot := t.first[a]; slot < t.first[a+1]; slot++ {
+			t.claims[slot].share = t.trial[slot]
+		}
+	}
+}
+
+// fade lowers all means by a part, and calls idle with each account that has none left.
+func (t *tariff) fade(part float32, idle func(account)) {
+	kept := t.active[:0]
+	for _, a := range t.active {
+		claims := t.on(a)
+		var sum float32
+		for c := range claims {
+			mean := claims[c].mean * (1 - part)
+			if mean < faint {
+				mean = 0
+			}
+			claims[c].mean, sum = mean, sum+mean
+		}
+		if t.isActive[a] = sum > 0; sum > 0 {
+			kept = append(kept, a)
+			continue
+		}
+		t.resetTrial(a)
+		idle(a)
+	}
+	t.active = kept
+}
+
+func (t *tariff) clearNeeds() {
+	t.need, t.alone = resized(t.need, len(t.claims)), resized(t.alone, len(t.claims))
+	clear(t.need)
+}
+
+// needed returns what an account's claimants need together.
+func (t *tariff) needed(a account) (sum label.Price) {
+	for _, need := range t.need[t.first[a]:t.first[a+1]] {
+		sum += need
+	}
+	return sum
+}
+
+// offerSpare sets alone on an account, from which so much may be taken.
+func (t *tariff) offerSpare(a account, budget label.Price) {
+	spare := budget - t.needed(a)
+	for slot := t.first[a]; slot < t.first[a+1]; slot++ {
+		t.alone[slot] = t.need[slot] + spare
+	}
+}
+
+// spread goes a part of the way to shares of the budget that meet each need and split the rest evenly.
+func (t *tariff) spread(a account, budget label.Price, part float32) {
+	claims, needed := t.on(a), t.needed(a)
+	if budget = max(budget, needed); budget == 0 {
+		return
+	}
+	extra := float32(budget-needed) / float32(len(claims))
+	for c := range claims {
+		even := (float32(t.need[int(t.first[a])+c]) + extra) / float32(budget)
+		claims[c].share += part * (even - claims[c].share)
+	}
+}
+
+// project moves non-negative shares that add up to 1 or more to the nearest ones that add up to 1,
+// by Michelot's method: it takes the same amount off each, and none below 0.
+func project(shares []float32) {
+	var cut float32
+	for before := len(shares) + 1; ; {
+		var sum float32
+		above := 0
+		for _, share := range shares {
+			if share > cut {
+				above, sum = above+1, sum+share
+			}
+		}
+		if above >= before || above == 0 {
+			break
+		}
+		before, cut = above, max((sum-1)/float32(above), 0)
+	}
+	for c, share := range shares {
+		if share -= cut; share < 0 {
+			share = 0
+		}
+		shares[c] = share
+	}
+}
+
+// resized returns a slice of n elements with any contents, in the memory of s if that is enough.
+func resized[T any](s []T, n int) []T {
+	if cap(s) < n {
+		return make([]T, n)
+	}
+	return s[:n]
+}

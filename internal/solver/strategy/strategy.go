@@ -1,0 +1,189 @@
+// Package strategy is the one place that says which bounds, cuts and heuristics an instance gets, and why.
+// It looks only at the instance's structure, so every process of a job comes to the same choice.
+package strategy
+
+import (
+	"fmt"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/service"
+	"relaynet/internal/solver/sharing"
+	"relaynet/internal/solver/subtree"
+)
+
+// Few is the number of commodities up to which each gets a flow in the LP. Other thresholds are multiples of it.
+const Few = 16
+
+const (
+	// maxClaims bounds carried commodities × elements. A worker needs about 150 bytes for each.
+	maxClaims = 5_000_000
+	// maxCoverNodes bounds the table of which site reaches which, at two bits a pair.
+	maxCoverNodes = 20_000
+	// maxCutPairs bounds the pairs for which an LP of connectivity cuts runs a maximum flow in every round.
+	maxCutPairs = 2000
+)
+
+// LPRole is what the node's LP is for.
+type LPRole uint8
+
+const (
+	// NoLP leaves the bound to cost sharing.
+	NoLP LPRole = iota
+	// Finishing is an LP with flows, for small nodes near the cutoff.
+	Finishing
+	// Leading is an LP of cuts alone that comes first, with cost sharing for where it stalls.
+	Leading
+	// Sole is an LP that bounds every node.
+	Sole
+)
+
+// Strategy is the choice for one job. It is read-only.
+type Strategy struct {
+	Demands *service.Demands
+	Roster  *sharing.Roster
+	// Capacity is about how many commodities a node carries.
+	Capacity int
+
+	LP LPRole
+	// Flows is the most commodities that get a flow in the LP.
+	Flows int
+	// The techniques that are on.
+	CostSharing, Balancing, Reductions, PseudoCosts bool
+	// The families of cuts.
+	Connectivity, Rings, Halves bool
+	// Covering gives the LP barriers too, and keeps it small, as its rows are dense.
+	Covering bool
+	// Dominance makes branching take a site together with those that it dominates.
+	Dominance bool
+	// ArcWeight is how much branching prefers an arc to a relay.
+	ArcWeight float64
+	// BestFirst keeps slices within their horizon. Otherwise they dive.
+	BestFirst bool
+	// The heuristics.
+	Rerouting, Rebuilding, Hitting bool
+
+	// Reasons explains the choice.
+	Reasons []Reason
+}
+
+// Reason is one part of a choice.
+type Reason struct{ Topic, Choice, Why string }
+
+// traits is what the choice goes by.
+type traits struct {
+	net  *network.Network
+	uses func(subtree.Techniques) bool
+	// needed counts the commodities that are left after merging, and few is Few outside tests.
+	needed, few int
+	// freeLinks is set if only relays cost anything.
+	freeLinks bool
+	// independent is set if no route constrains another, as tree routing makes those of a source do.
+	independent bool
+}
+
+// Choose returns the strategy for a network. few is Few, or less to let tiny instances take the paths of large ones.
+func Choose(net *network.Network, without subtree.Techniques, few int) *Strategy {
+	s := &Strategy{Demands: service.Merge(net)}
+	t := traits{
+		net: net, uses: func(technique subtree.Techniques) bool { return !without.Has(technique) }, needed: len(s.Demands.Needed), few: few,
+		freeLinks:   !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 }),
+		independent: len(net.Groups) == len(net.Commodities),
+	}
+	s.Roster = &sharing.Roster{Net: net, Needed: s.Demands.Needed}
+	s.Reductions, s.PseudoCosts = t.uses(subtree.Reductions), t.uses(subtree.PseudoCosts)
+	s.Connectivity, s.Rings = t.uses(subtree.Cuts) && !t.freeLinks, t.uses(subtree.Cuts) && net.Limit > 0
+	s.explain("commodities", fmt.Sprintf("%d of %d are needed", t.needed, len(net.Commodities)),
+		"under simple routing, a pair is implied by its opposite on a symmetric network, or by what is free")
+	isCovering := t.freeLinks && t.needed > few && net.NodeCount() <= maxCoverNodes
+	if isCovering && s.Rings && t.uses(subtree.LP) {
+		s.chooseCovering(t)
+	} else {
+		s.chooseSharing(t)
+	}
+	s.chooseBranching(t)
+	s.chooseHeuristics(t, isCovering)
+	return s
+}
+
+func (s *Strategy) explain(topic, choice, why string) {
+	s.Reasons = append(s.Reasons, Reason{topic, choice, why})
+}
+
+func (s *Strategy) chooseCovering(t traits) {
+	s.LP, s.Covering, s.Dominance, s.Roster.Lazy, s.Capacity = Sole, true, t.uses(subtree.Dominance), true, t.few
+	s.explain("bound", "an LP of rings and barriers", "only relays cost anything and the commodities are many, so it is a covering problem")
+}
+
+func (s *Strategy) chooseSharing(t traits) {
+	s.CostSharing, s.Halves = t.uses(subtree.CostSharing), t.uses(subtree.Cuts)
+	forestSuffices := s.CostSharing && t.uses(subtree.Connectivity) && s.chooseConnectivity(t)
+	hasStructure := len(s.Roster.Spans)+len(s.Roster.Forest) > 0
+	s.Balancing = t.uses(subtree.Balancing) && !hasStructure
+
+	room := max(maxClaims/len(t.net.Costs), t.few, 1)
+	s.Capacity = min(max(t.few, t.net.NodeCount()*t.few/(2*Few), 1), room)
+	switch {
+	case forestSuffices:
+		s.Roster.Lazy = true
+		s.explain("carried", "no commodities", "the limit never binds, so the forest's paths are routes")
+	case t.needed > room || (t.needed > max(2*t.few, s.Capacity) && !t.net.HasOneSource()):
+		s.Roster.Lazy = true
+		s.explain("carried", fmt.Sprintf("about %d commodities a node", s.Capacity), "they are many for the network's size, so few of them bind")
+	default:
+		s.Capacity = t.needed
+		s.explain("carried", "all commodities", "they are few for the network's size, or have one source")
+	}
+
+	switch {
+	case !t.uses(subtree.LP):
+	case t.net.Limit == 0 && !hasStructure && (t.needed > t.few || t.net.HasOneSource()) && t.needed <= maxCutPairs:
+		s.LP = Leading
+		s.explain("bound", "an LP of connectivity cuts, then cost sharing", "only arcs matter, so cuts describe the same LP as flows, and faster")
+		return
+	case !s.CostSharing:
+		s.LP, s.Flows = Sole, t.few
+		s.explain("bound", "an LP with flows", "cost sharing is switched off")
+		return
+	case !hasStructure && !s.Roster.Lazy:
+		s.LP, s.Flows = Finishing, t.few
+		s.explain("bound", "cost sharing, and an LP with flows for small nodes", "volume steps are far quicker on all but those")
+		return
+	}
+	s.explain("bound", "cost sharing", "the LP is switched off, or would lack the tree or most commodities")
+}
+
+func (s *Strategy) chooseBranching(t traits) {
+	degree := float64(max(len(t.net.Arcs), 1)) / float64(max(t.net.NodeCount(), 1))
+	switch s.ArcWeight = 0.5 + 20/(degree*degree); {
+	case s.Dominance:
+		s.explain("branching", "on a site with those that it dominates", "one of them would take the place of a banned site")
+	case t.freeLinks || t.net.Limit == 0:
+	case len(s.Roster.Spans)+len(s.Roster.Forest) > 0:
+		s.ArcWeight = 0.06
+		s.explain("branching", "on relays first", "the trees bound the links well, so most of the gap is in the relays")
+	case s.ArcWeight < 1:
+		s.explain("branching", "more on relays", "the network is dense, so a banned arc has a near twin")
+	default:
+		s.explain("branching", "more on arcs", "the network is sparse, so a banned relay has one further along the same line")
+	}
+}
+
+func (s *Strategy) chooseHeuristics(t traits, isCovering bool) {
+	switch {
+	case !t.uses(subtree.Heuristics) || len(t.net.Commodities) == 0:
+	case !t.independent:
+		s.Rerouting = true
+		s.explain("heuristic", "rerouting", "the routes of a source must form a tree, which purchases alone do not say")
+	case isCovering:
+		s.Hitting = true
+		s.explain("heuristic", "hitting sets of rings", "only relays cost anything and the commodities are many")
+	case t.needed > max(2*t.few, t.net.NodeCount()/2) && !t.net.HasOneSource(), len(t.net.Commodities) > 2*max(t.needed, t.few):
+		s.Rebuilding, s.BestFirst = true, true
+		s.explain("order", "best bound first", "rebuilding finds its designs without dives")
+		s.explain("heuristic", "rebuilding the purchases", "the commodities are many, so rerouting a few frees nothing")
+	default:
+		s.Rerouting = true
+		s.explain("heuristic", "rerouting", "the commodities are few, so each has purchases of its own")
+	}
+}
