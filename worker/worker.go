@@ -48,7 +48,7 @@ func (c *Config) newSearcher(net *network.Network, settings subtree.Settings) (s
 		if settings.Model != shared.ModelLCut || settings.RootOnly {
 			return published.New(net, settings)
 		}
-		return search.New(net, settings), nil
+		return search.New(net, settings)
 	}
 	if c.StandIn != nil {
 		return c.StandIn(genuine)

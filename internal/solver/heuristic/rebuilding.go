@@ -19,6 +19,8 @@ const (
 	blur = 0.3
 	// annealingPart is the part of Follow's work that goes into annealing, which pays only in long runs.
 	annealingPart = 0.75
+	// leastPruning is the work that Follow may spend on pruning in any case. A large network would hold up the bound.
+	leastPruning, endless = 200_000_000, 1 << 62
 )
 
 // Rebuilding searches on purchases, which suits many commodities: rerouting a few of them frees nothing, as
@@ -49,7 +51,7 @@ func (r *Rebuilding) Work() int64 { return r.router.Work + r.purchases.Work() }
 
 // Follow implements Heuristic.
 func (r *Rebuilding) Follow(ctx context.Context, job Job, guide Guide, work int64) {
-	if r.construct(ctx, job, guide) && r.purchases.Cost() > guide.Bound && float64(r.annealed) <= annealingPart*float64(r.Work()) {
+	if r.construct(ctx, job, guide, max(work, leastPruning)) && r.purchases.Cost() > guide.Bound && float64(r.annealed) <= annealingPart*float64(r.Work()) {
 		r.router.Restrict(unguided.Usable)
 		r.anneal(ctx, job, r.Work()+work)
 	}
@@ -62,13 +64,13 @@ func (r *Rebuilding) Improve(ctx context.Context, job Job, work int64) {
 		r.router.Restrict(unguided.Usable)
 		bought := r.net.Bought(best)
 		r.reset(func(e network.ElementID) bool { return bought[e] })
-	} else if !r.construct(ctx, job, unguided) {
+	} else if !r.construct(ctx, job, unguided, endless) {
 		return
 	}
 	r.anneal(ctx, job, end)
 }
 
-func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide) bool {
+func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide, pruning int64) bool {
 	r.router.Restrict(guide.Usable)
 	r.reset(func(e network.ElementID) bool { return guide.Usable(e) && guide.Level(e) > 0.7 })
 	r.askAll(func(e network.ElementID) float64 { return 1 - discount*guide.Level(e) })
@@ -78,7 +80,7 @@ func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide) bool {
 	if job.Incumbent() == nil {
 		r.offer(ctx, job) // pruning a large network takes a while
 	}
-	r.prune(ctx, func(e network.ElementID) float64 { return float64(r.net.Costs[e]) * (1.1 - guide.Level(e)) })
+	r.prune(ctx, pruning, func(e network.ElementID) float64 { return float64(r.net.Costs[e]) * (1.1 - guide.Level(e)) })
 	r.offer(ctx, job)
 	return true
 }
@@ -129,7 +131,7 @@ func (r *Rebuilding) repair(ctx context.Context, limit network.Cost) bool {
 }
 
 // prune drops each purchase that the commodities can do without, the most dispensable first.
-func (r *Rebuilding) prune(ctx context.Context, dispensable func(network.ElementID) float64) {
+func (r *Rebuilding) prune(ctx context.Context, work int64, dispensable func(network.ElementID) float64) {
 	type candidate struct {
 		e    network.ElementID
 		rank float64
@@ -139,7 +141,11 @@ func (r *Rebuilding) prune(ctx context.Context, dispensable func(network.Element
 		candidates[at] = candidate{e, dispensable(e)}
 	}
 	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.rank, a.rank), cmp.Compare(a.e, b.e)) })
+	end := r.Work() + work
 	for _, c := range candidates {
+		if r.Work() > end {
+			break
+		}
 		r.purchases.Set(c.e, false)
 		needed := r.lacks(ctx, c.e)
 		if r.purchases.Set(c.e, true); !needed {
@@ -206,7 +212,7 @@ func (r *Rebuilding) shake(ctx context.Context) bool {
 	if !r.repair(ctx, network.Infinite) {
 		return false
 	}
-	r.prune(ctx, func(e network.ElementID) float64 {
+	r.prune(ctx, endless, func(e network.ElementID) float64 {
 		if e == gift {
 			return 0
 		}

@@ -119,7 +119,7 @@ func (s *sample) cheapestWalk(prices []Price) Price {
 }
 
 func TestCheapestWalksAndPathsMatchEnumeration(t *testing.T) {
-	rng, dearer := rand.New(rand.NewPCG(1, 1)), 0
+	rng, dearer, barred := rand.New(rand.NewPCG(1, 1)), 0, 0
 	for trial := range 10000 {
 		s := newSample(t, rng)
 		var walk, path Walk
@@ -139,6 +139,19 @@ func TestCheapestWalksAndPathsMatchEnumeration(t *testing.T) {
 			}
 			continue
 		}
+		query := s.router.query(0, Blocked)
+		s.router.barDeadEnds(&query)
+		s.enumerate(func(other *Walk) {
+			for _, step := range other.Steps {
+				if step.Arc != Regenerate && s.router.watch.bit[s.net.Arcs[step.Arc].Head] != 0 {
+					t.Fatalf("trial %d: the path %v passes a node that is barred", trial, other)
+				}
+			}
+		})
+		if slices.Contains(s.router.watch.bit[1:], 1) {
+			barred++
+		}
+		clear(s.router.watch.bit)
 		if verdict != Path || path.Price != wantPath || !listed {
 			t.Fatalf("trial %d: the path is %v, verdict %d, feasible %v; want the price %d", trial, path, verdict, listed, wantPath)
 		}
@@ -148,6 +161,9 @@ func TestCheapestWalksAndPathsMatchEnumeration(t *testing.T) {
 		if wantPath > wantWalk {
 			dearer++
 		}
+	}
+	if barred < 500 {
+		t.Errorf("only %d networks had a dead end", barred)
 	}
 	if dearer < 30 {
 		t.Errorf("only %d samples have a walk that is cheaper than every path", dearer)

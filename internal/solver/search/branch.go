@@ -26,7 +26,7 @@ const (
 // bought elements, so it has one that is undecided.
 func (s *searcher) branch(ctx context.Context, n *node) []*node {
 	p, found := s.bestProspect(n)
-	conflicts, unpaid := s.conflicts(n), s.unpaid(n)
+	conflicts, unpaid := s.conflicts(n.domain), s.unpaid(n)
 	lacking := network.CommodityID(-1)
 	if len(conflicts) == 0 {
 		lacking = s.round(ctx, n, unpaid, !found)
@@ -50,7 +50,8 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 		return n.again()
 	}
 	if !found {
-		p = s.prospect(n, slices.MaxFunc(slices.Sorted(maps.Keys(unpaid)), func(a, b network.ElementID) int { return cmp.Compare(unpaid[a], unpaid[b]) }))
+		byUnpaid := func(a, b network.ElementID) int { return cmp.Compare(unpaid[a], unpaid[b]) }
+		p = s.prospect(n, slices.MaxFunc(slices.Sorted(maps.Keys(unpaid)), byUnpaid))
 	}
 	return s.branchOn(n, &p)
 }

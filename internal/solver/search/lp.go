@@ -87,7 +87,7 @@ func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, err
 		if !s.raise(n, s.bounder.Certify(r.duals(), s.cutoff())) {
 			return pruned, nil
 		}
-		if len(s.conflicts(n)) == 0 {
+		if len(s.conflicts(n.domain)) == 0 {
 			s.round(ctx, n, s.bounder.Unpaid(), false)
 		}
 		pricedOut := s.bounder.Value() > result.Objective*(1-1e-9) || !r.price(s.bounder.Walk)

@@ -25,31 +25,43 @@ func (f finder) Incumbent() *network.Design {
 
 func (f finder) Offer(design *network.Design) { f.offer(design) }
 
-func (s *searcher) newHeuristic() heuristic.Heuristic {
-	switch {
-	case s.plan.Rerouting:
-		return heuristic.NewRerouting(s.net, s.random)
-	case s.plan.Rebuilding:
-		return heuristic.NewRebuilding(s.plan.Demands, s.random)
-	case s.plan.Hitting:
-		return heuristic.NewHitting(s.plan.Demands, s.random)
+func (s *searcher) newHeuristics() (all []heuristic.Heuristic) {
+	if s.plan.Rerouting {
+		all = append(all, heuristic.NewRerouting(s.net, s.random))
 	}
-	return nil
+	if s.plan.Rebuilding {
+		all = append(all, heuristic.NewRebuilding(s.plan.Demands, s.random))
+	}
+	if s.plan.Hitting {
+		all = append(all, heuristic.NewHitting(s.plan.Demands, s.random))
+	}
+	return all
 }
 
-// findDesigns runs the heuristic along the node's relaxation, if it has not had its part of the work.
+// nextHeuristic returns the one that has had the least work, or nil, and the work of them all.
+func (s *searcher) nextHeuristic() (next heuristic.Heuristic, work int64) {
+	for _, h := range s.heuristics {
+		if work += h.Work(); next == nil || h.Work() < next.Work() {
+			next = h
+		}
+	}
+	return next, work
+}
+
+// findDesigns runs a heuristic along the node's relaxation, if they have not had their part of the work.
 func (s *searcher) findDesigns(ctx context.Context, n *node) {
-	h, part := s.heuristic, heuristicsPart
+	h, spent := s.nextHeuristic()
+	part := heuristicsPart
 	if h == nil {
 		return
 	}
 	if n.isRoot() {
 		part = rootHeuristicsPart
 	}
-	bounding := s.work() - h.Work()
+	bounding := s.work() - spent
 	// An LP that is seldom solved is a guide too good to pass over.
 	rare := n.values != nil && s.plan.LP != strategy.Sole
-	if s.cutoff() == network.Infinite || rare || float64(h.Work()) <= part*float64(bounding) {
+	if s.cutoff() == network.Infinite || rare || float64(spent) <= part*float64(bounding) {
 		h.Follow(ctx, finder{s}, heuristic.Guide{Usable: n.domain.Usable, Level: n.level, Bound: n.bound}, min(bounding/4, maxFollow))
 	}
 }

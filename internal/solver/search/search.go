@@ -3,6 +3,7 @@ package search
 
 import (
 	"context"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 
@@ -13,6 +14,7 @@ import (
 	"relaynet/internal/solver/sharing"
 	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
+	"relaynet/shared"
 )
 
 // workPerEffort converts a task's effort, in milliseconds, to the operations that the parts count.
@@ -28,7 +30,7 @@ type searcher struct {
 	random     *rand.Rand
 	walker     *label.Walker
 	bounder    *sharing.Bounder
-	heuristic  heuristic.Heuristic
+	heuristics []heuristic.Heuristic
 	relaxation relaxation
 	separation separation
 	statistics statistics
@@ -45,9 +47,17 @@ type searcher struct {
 	top *node
 }
 
-// New returns the tuned search for a network.
-func New(net *network.Network, settings subtree.Settings) subtree.Searcher {
-	return newSearcher(net, settings, strategy.Few)
+// maxSize limits arcs and nodes times the fewest commodities that a node must be able to carry.
+// A worker needs about 150 bytes for each, and slots are 32 bits.
+const maxSize = 100_000_000
+
+// New returns the tuned search for a network. One that is too large gives a *shared.InputError.
+func New(net *network.Network, settings subtree.Settings) (subtree.Searcher, error) {
+	if parts, carried := len(net.Arcs)+net.NodeCount(), min(len(net.Commodities), 2*strategy.Few); parts*carried > maxSize {
+		return nil, &shared.InputError{Cause: fmt.Sprintf("%d arcs and nodes are too many: with %d or more commodities there may be "+
+			"at most %d", parts, carried, maxSize/carried)}
+	}
+	return newSearcher(net, settings, strategy.Few), nil
 }
 
 func newSearcher(net *network.Network, settings subtree.Settings, few int) *searcher {
@@ -59,7 +69,7 @@ func newSearcher(net *network.Network, settings subtree.Settings, few int) *sear
 		separation: newSeparation(plan),
 		statistics: newStatistics(plan),
 	}
-	s.heuristic = s.newHeuristic()
+	s.heuristics = s.newHeuristics()
 	return s
 }
 
@@ -71,10 +81,8 @@ func (s *searcher) Close() {
 
 // work counts the operations so far. All budgets are in this unit, never in time, so that runs repeat.
 func (s *searcher) work() int64 {
-	work := s.bounder.Work() + s.relaxation.work + s.separation.Work() + s.partWork
-	if s.heuristic != nil {
-		work += s.heuristic.Work()
-	}
+	_, work := s.nextHeuristic()
+	work += s.bounder.Work() + s.relaxation.work + s.separation.Work() + s.partWork
 	if s.purchases != nil {
 		work += s.purchases.Work()
 	}
@@ -96,8 +104,8 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 		if open, err = s.explore(ctx, task); err != nil {
 			return subtree.Outcome{}, err
 		}
-	} else if s.heuristic != nil {
-		s.heuristic.Improve(ctx, finder{s}, task.Effort*workPerEffort)
+	} else if h, _ := s.nextHeuristic(); h != nil {
+		h.Improve(ctx, finder{s}, task.Effort*workPerEffort)
 	}
 	for _, n := range open {
 		if n.bound < s.cutoff() {

@@ -2,6 +2,7 @@ package search
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -268,5 +269,13 @@ func TestANodeThatDoesNotFitIsAnError(t *testing.T) {
 		if _, err := s.Search(t.Context(), subtree.Task{Node: &n}, j); err == nil {
 			t.Errorf("%+v was searched", n)
 		}
+	}
+}
+
+func TestANetworkBeyondMemoryIsRefused(t *testing.T) {
+	net := &network.Network{RelayAllowed: make([]bool, 3_200_000), Commodities: make([]network.Commodity, 40)}
+	_, err := New(net, subtree.Settings{})
+	if _, refused := errors.AsType[*shared.InputError](err); !refused {
+		t.Errorf("got %v", err)
 	}
 }

@@ -57,8 +57,8 @@ func (p *Purchases) complete(o origin, routes [][]network.ArcID) network.Commodi
 		case routes[k] != nil:
 		case p.reached(k):
 			routes[k] = p.route(k)
-		case rule == paths && p.doubtful && p.search(k):
-			routes[k], _ = p.walk.Split(p.net, nil, nil)
+		case rule == paths && p.doubtful && p.findsRoute(k):
+			routes[k] = p.found[k]
 		case !p.demands.needs(k):
 			free := NewPurchases(p.demands) // on which Merge has seen a sweep reach it
 			free.sweep(o, paths)

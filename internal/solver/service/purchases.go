@@ -26,6 +26,8 @@ type Purchases struct {
 	router  *label.Router
 	current bool
 	walk    label.Walk
+	// found holds the routes that the router has found. Most still do after a small change.
+	found map[network.CommodityID][]network.ArcID
 }
 
 type hop struct {
@@ -40,7 +42,7 @@ func NewPurchases(demands *Demands) *Purchases {
 	net := demands.Net
 	p := &Purchases{
 		demands: demands, net: net, has: make([]bool, len(net.Costs)), out: make([][]hop, net.NodeCount()),
-		suspects: slices.Clone(demands.needed), sweeper: newSweeper(net.NodeCount()),
+		suspects: slices.Clone(demands.needed), sweeper: newSweeper(net.NodeCount()), found: make(map[network.CommodityID][]network.ArcID),
 	}
 	p.Reset(func(network.ElementID) bool { return false })
 	return p
@@ -132,7 +134,7 @@ func (p *Purchases) firstUnserved(o origin) network.CommodityID {
 	}
 	// Most that are missed have no walk either, which is far quicker to show.
 	p.sweep(origin{o.source, p.missed}, walks)
-	for _, serves := range []func(network.CommodityID) bool{p.reached, p.search} {
+	for _, serves := range []func(network.CommodityID) bool{p.reached, p.findsRoute} {
 		for _, k := range p.missed {
 			if !serves(k) {
 				return k
@@ -140,6 +142,33 @@ func (p *Purchases) firstUnserved(o origin) network.CommodityID {
 		}
 	}
 	return noCommodity
+}
+
+// findsRoute reports whether there is a route for the commodity in p.found, old or new.
+func (p *Purchases) findsRoute(k network.CommodityID) bool {
+	if route, known := p.found[k]; known && p.allows(route) {
+		return true
+	}
+	if !p.search(k) {
+		return false
+	}
+	p.found[k], _ = p.walk.Split(p.net, nil, nil)
+	return true
+}
+
+func (p *Purchases) allows(route []network.ArcID) bool {
+	var used network.Length
+	p.work += 40 + 5*int64(len(route))
+	for _, a := range route {
+		arc := &p.net.Arcs[a]
+		if used += arc.Length; !p.has[arc.Element] || used > p.net.Limit {
+			return false
+		}
+		if p.has[network.Relay(arc.Head)] {
+			used = 0
+		}
+	}
+	return true
 }
 
 // search looks for the commodity's shortest simple route, and leaves it in p.walk.

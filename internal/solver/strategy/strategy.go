@@ -170,20 +170,25 @@ func (s *Strategy) chooseBranching(t traits) {
 }
 
 func (s *Strategy) chooseHeuristics(t traits, isCovering bool) {
+	if !t.uses(subtree.Heuristics) || len(t.net.Commodities) == 0 {
+		return
+	}
 	switch {
-	case !t.uses(subtree.Heuristics) || len(t.net.Commodities) == 0:
-	case !t.independent:
-		s.Rerouting = true
-		s.explain("heuristic", "rerouting", "the routes of a source must form a tree, which purchases alone do not say")
 	case isCovering:
 		s.Hitting = true
 		s.explain("heuristic", "hitting sets of rings", "only relays cost anything and the commodities are many")
 	case t.needed > max(2*t.few, t.net.NodeCount()/2) && !t.net.HasOneSource(), len(t.net.Commodities) > 2*max(t.needed, t.few):
-		s.Rebuilding, s.BestFirst = true, true
-		s.explain("order", "best bound first", "rebuilding finds its designs without dives")
+		s.Rebuilding, s.BestFirst = true, t.independent
 		s.explain("heuristic", "rebuilding the purchases", "the commodities are many, so rerouting a few frees nothing")
 	default:
 		s.Rerouting = true
 		s.explain("heuristic", "rerouting", "the commodities are few, so each has purchases of its own")
+	}
+	if !t.independent && !s.Rerouting {
+		s.Rerouting = true
+		s.explain("heuristic", "rerouting too", "the routes of a source must form a tree, which the purchases may not allow")
+	}
+	if s.BestFirst {
+		s.explain("order", "best bound first", "rebuilding finds its designs without dives")
 	}
 }

@@ -1,0 +1,101 @@
+package cover
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/service"
+	"relaynet/internal/solver/subtree"
+	"relaynet/internal/testkit/oracle"
+	"relaynet/shared"
+)
+
+// freeLinks returns a random network on which only relays cost anything.
+func freeLinks(t *testing.T, rng *rand.Rand) *network.Network {
+	t.Helper()
+	instance := oracle.Mixed(rng, 4)
+	for a := range instance.Arcs {
+		instance.Arcs[a].Cost = shared.Decimal{}
+	}
+	net, err := network.Compile(instance, shared.RoutingSimple)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return net
+}
+
+// isFeasibleWith asks the oracle whether the instance has a design on the given sites alone.
+func isFeasibleWith(net *network.Network, sites func(int) bool) bool {
+	instance := *net.Instance
+	instance.Nodes = slices.Clone(instance.Nodes)
+	for i := range instance.Nodes {
+		if !sites(i) {
+			instance.Nodes[i].RelayCost = nil
+		}
+	}
+	_, feasible := oracle.Optimum(&instance, shared.RoutingSimple)
+	return feasible
+}
+
+func TestEverySetOfRelaysIsADesignOrViolatesAValidCover(t *testing.T) {
+	rng, counts := rand.New(rand.NewPCG(1, 1)), make(map[string]int)
+	for range 6000 {
+		net := freeLinks(t, rng)
+		demands, values := service.Merge(net), make([]float64, len(net.Costs))
+		for i, allowed := range net.RelayAllowed {
+			if allowed && (net.Costs[i] == 0 || rng.IntN(3) > 0) {
+				values[i] = 1
+			}
+		}
+		kind, found := "rings", NewRings(net, demands.Needed).Separate(values)
+		if len(found) == 0 {
+			kind, found = "barriers", NewBarriers(demands).Separate(t.Context(), values)
+		}
+		if feasible := isFeasibleWith(net, func(i int) bool { return values[i] == 1 }); feasible != (len(found) == 0) {
+			t.Fatalf("found %v at %v in %+v", found, values, net.Instance)
+		}
+		for _, cut := range found {
+			isOutside := func(i int) bool {
+				return !slices.ContainsFunc(cut.Terms, func(term subtree.Term) bool { return int(term.Element) == i })
+			}
+			if counts[kind]++; isFeasibleWith(net, isOutside) || slices.ContainsFunc(cut.Terms, func(term subtree.Term) bool { return values[term.Element] > 0 }) {
+				t.Fatalf("%v of the %s is invalid or holds at %v in %+v", cut, kind, values, net.Instance)
+			}
+		}
+	}
+	if counts["rings"] < 500 || counts["barriers"] < 20 {
+		t.Errorf("too few cuts: %v", counts)
+	}
+}
+
+func TestAWalkCanSwapASiteForOneThatDominatesIt(t *testing.T) {
+	rng, swaps := rand.New(rand.NewPCG(2, 2)), 0
+	for range 1500 {
+		net := freeLinks(t, rng)
+		rings, router := NewRings(net, nil), label.NewRouter(net)
+		for i := range rings.sites.all() {
+			for _, j := range rings.Dominated(network.NodeID(i)) {
+				for other := range router.RelayPrices {
+					router.RelayPrices[other] = label.Price(rng.IntN(2)) * label.Blocked
+				}
+				for k := range network.CommodityID(len(net.Commodities)) {
+					router.RelayPrices[j] = 0
+					had := router.Wander(k, new(label.Walk))
+					router.RelayPrices[j] = label.Blocked
+					if router.RelayPrices[i] = 0; had && !router.Wander(k, new(label.Walk)) {
+						t.Fatalf("%d does not dominate %d in %+v", i, j, net.Instance)
+					}
+				}
+				if int(j) != i {
+					swaps++
+				}
+			}
+		}
+	}
+	if swaps < 500 {
+		t.Errorf("only %d swaps", swaps)
+	}
+}

@@ -1,0 +1,56 @@
+package heuristic
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/service"
+	"relaynet/internal/testkit/oracle"
+	"relaynet/shared"
+)
+
+// checkingJob holds each design that it is offered against the checker.
+type checkingJob struct {
+	t    *testing.T
+	net  *network.Network
+	best *network.Design
+}
+
+func (j *checkingJob) Incumbent() *network.Design { return j.best }
+
+func (j *checkingJob) Offer(design *network.Design) {
+	if mustPass(j.t, j.net, design); design.Cost < cutoff(j) {
+		j.best = design
+	}
+}
+
+func TestSearchesOnPurchasesOfferDesignsAndMostlyTheBest(t *testing.T) {
+	for _, name := range []string{"rebuilding", "hitting"} {
+		rng, feasible, optimal := rand.New(rand.NewPCG(5, 5)), 0, 0
+		for range 600 {
+			instance := oracle.Mixed(rng, 8)
+			for a := 0; name == "hitting" && a < len(instance.Arcs); a++ {
+				instance.Arcs[a].Cost = shared.Decimal{}
+			}
+			net, err := network.Compile(instance, shared.RoutingSimple)
+			if err != nil {
+				t.Fatal(err)
+			}
+			job, h := &checkingJob{t: t, net: net}, Heuristic(NewRebuilding(service.Merge(net), rng))
+			if name == "hitting" {
+				h = NewHitting(service.Merge(net), rng)
+			}
+			h.Follow(t.Context(), job, unguided, 1e5)
+			h.Improve(t.Context(), job, 1e6)
+			if optimum, exists := oracle.Optimum(instance, shared.RoutingSimple); exists {
+				if feasible++; job.best != nil && net.Amount(job.best.Cost) == optimum {
+					optimal++
+				}
+			}
+		}
+		if feasible < 300 || optimal < feasible*95/100 {
+			t.Errorf("%s found %d of %d optima", name, optimal, feasible)
+		}
+	}
+}
