@@ -10,6 +10,7 @@ import (
 	"relaynet/internal/solver/service"
 	"relaynet/internal/solver/subtree"
 	"relaynet/internal/testkit/oracle"
+	"relaynet/internal/testkit/trial"
 	"relaynet/shared"
 )
 
@@ -20,10 +21,7 @@ func freeLinks(t *testing.T, rng *rand.Rand) *network.Network {
 	for a := range instance.Arcs {
 		instance.Arcs[a].Cost = shared.Decimal{}
 	}
-	net, err := network.Compile(instance, shared.RoutingSimple)
-	if err != nil {
-		t.Fatal(err)
-	}
+	net := trial.Compile(t, instance, shared.RoutingSimple)
 	return net
 }
 

@@ -93,7 +93,7 @@ func (f *siteFlow) search(first, last set) (end int32, found bool) {
 		f.enter(f.next[i], i)
 		return false
 	}
-	for at := 0; at < len(f.queue); at++ {
+	for at := 0; at < len(f.queue); at++ { //nolint:intrange // the queue grows
 		i := f.queue[at]
 		if f.work += 15; f.capacity[i]-f.through[i] > noise && leave(i, i) {
 			return i, true

@@ -3,11 +3,11 @@
 package cover
 
 import (
-	"container/heap"
 	"iter"
 	"math/bits"
 
 	"relaynet/internal/network"
+	"relaynet/internal/solver/minheap"
 )
 
 // set has a bit for each of a range of numbers.
@@ -16,7 +16,6 @@ type set []uint64
 func newSet(size int) set { return make(set, (size+63)/64) }
 
 func (s set) add(i int)      { s[i>>6] |= 1 << (i & 63) }
-func (s set) remove(i int)   { s[i>>6] &^= 1 << (i & 63) }
 func (s set) has(i int) bool { return s[i>>6]>>(i&63)&1 == 1 }
 
 func (s set) join(other set) {
@@ -52,6 +51,7 @@ type reach struct {
 	net      *network.Network
 	from, to []set
 	best     []network.Length
+	queue    minheap.Heap[network.Length]
 	work     int64
 }
 
@@ -77,49 +77,35 @@ func (r *reach) inward(i int) set {
 }
 
 func (r *reach) ball(centre network.NodeID, backward bool) set {
-	ball, queued := newSet(r.net.NodeCount()), newSet(r.net.NodeCount())
-	for queue := (nearest{{centre, 0}}); len(queue) > 0; {
-		here := queue[0]
-		if heap.Pop(&queue); ball.has(int(here.node)) {
+	ball, settled := newSet(r.net.NodeCount()), newSet(r.net.NodeCount())
+	ball.add(int(centre))
+	for r.queue.Reset(int32(centre)); len(r.queue) > 0; {
+		here, i := r.queue.Pop()
+		if settled.has(int(i)) {
 			continue
 		}
-		ball.add(int(here.node))
+		settled.add(int(i))
+		// step reports whether the arc is short enough, and so whether the next may be.
 		step := func(to network.NodeID, length network.Length) bool {
-			distance := here.distance + length
-			if r.work += 5; distance <= r.net.Limit && !ball.has(int(to)) {
-				if !queued.has(int(to)) || distance < r.best[to] {
-					queued.add(int(to))
-					r.best[to], queue, r.work = distance, append(queue, visit{to, distance}), r.work+80
-					heap.Fix(&queue, len(queue)-1)
-				}
+			distance := here + length
+			if r.work += 5; distance <= r.net.Limit && !settled.has(int(to)) && (!ball.has(int(to)) || distance < r.best[to]) {
+				ball.add(int(to))
+				r.queue.Push(distance, int32(to))
+				r.best[to], r.work = distance, r.work+30
 			}
 			return distance <= r.net.Limit
 		}
 		if backward {
-			for _, a := range r.net.In(here.node) {
+			for _, a := range r.net.In(network.NodeID(i)) {
 				if !step(r.net.Arcs[a].Tail, r.net.Arcs[a].Length) {
 					break
 				}
 			}
 			continue
 		}
-		for a, end := r.net.Out(here.node); a < end && step(r.net.Arcs[a].Head, r.net.Arcs[a].Length); {
+		for a, end := r.net.Out(network.NodeID(i)); a < end && step(r.net.Arcs[a].Head, r.net.Arcs[a].Length); {
 			a++
 		}
 	}
 	return ball
 }
-
-type visit struct {
-	node     network.NodeID
-	distance network.Length
-}
-
-// nearest implements heap.Interface. Visits go in by append and heap.Fix, and are read before heap.Pop.
-type nearest []visit
-
-func (q nearest) Len() int           { return len(q) }
-func (q nearest) Less(i, j int) bool { return q[i].distance < q[j].distance }
-func (q nearest) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
-func (q *nearest) Push(x any)        { *q = append(*q, x.(visit)) }
-func (q *nearest) Pop() any          { *q = (*q)[:len(*q)-1]; return nil }

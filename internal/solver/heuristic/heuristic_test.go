@@ -7,6 +7,7 @@ import (
 	"relaynet/internal/network"
 	"relaynet/internal/solver/service"
 	"relaynet/internal/testkit/oracle"
+	"relaynet/internal/testkit/trial"
 	"relaynet/shared"
 )
 
@@ -20,7 +21,7 @@ type checkingJob struct {
 func (j *checkingJob) Incumbent() *network.Design { return j.best }
 
 func (j *checkingJob) Offer(design *network.Design) {
-	if mustPass(j.t, j.net, design); design.Cost < cutoff(j) {
+	if trial.Check(j.t, j.net, design); design.Cost < cutoff(j) {
 		j.best = design
 	}
 }
@@ -33,10 +34,7 @@ func TestSearchesOnPurchasesOfferDesignsAndMostlyTheBest(t *testing.T) {
 			for a := 0; name == "hitting" && a < len(instance.Arcs); a++ {
 				instance.Arcs[a].Cost = shared.Decimal{}
 			}
-			net, err := network.Compile(instance, shared.RoutingSimple)
-			if err != nil {
-				t.Fatal(err)
-			}
+			net := trial.Compile(t, instance, shared.RoutingSimple)
 			job, h := &checkingJob{t: t, net: net}, Heuristic(NewRebuilding(service.Merge(net), rng))
 			if name == "hitting" {
 				h = NewHitting(service.Merge(net), rng)

@@ -19,8 +19,8 @@ const (
 	blur = 0.3
 	// annealingPart is the part of Follow's work that goes into annealing, which pays only in long runs.
 	annealingPart = 0.75
-	// leastPruning is the work that Follow may spend on pruning in any case. A large network would hold up the bound.
-	leastPruning, endless = 200_000_000, 1 << 62
+	// leastPruning is the work that pruning may take even when none is left. All of a large network takes minutes.
+	leastPruning = 200_000_000
 )
 
 // Rebuilding searches on purchases, which suits many commodities: rerouting a few of them frees nothing, as
@@ -51,7 +51,7 @@ func (r *Rebuilding) Work() int64 { return r.router.Work + r.purchases.Work() }
 
 // Follow implements Heuristic.
 func (r *Rebuilding) Follow(ctx context.Context, job Job, guide Guide, work int64) {
-	if r.construct(ctx, job, guide, max(work, leastPruning)) && r.purchases.Cost() > guide.Bound && float64(r.annealed) <= annealingPart*float64(r.Work()) {
+	if r.construct(ctx, job, guide, r.Work()+work) && r.purchases.Cost() > guide.Bound && float64(r.annealed) <= annealingPart*float64(r.Work()) {
 		r.router.Restrict(unguided.Usable)
 		r.anneal(ctx, job, r.Work()+work)
 	}
@@ -64,13 +64,13 @@ func (r *Rebuilding) Improve(ctx context.Context, job Job, work int64) {
 		r.router.Restrict(unguided.Usable)
 		bought := r.net.Bought(best)
 		r.reset(func(e network.ElementID) bool { return bought[e] })
-	} else if !r.construct(ctx, job, unguided, endless) {
+	} else if !r.construct(ctx, job, unguided, end) {
 		return
 	}
 	r.anneal(ctx, job, end)
 }
 
-func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide, pruning int64) bool {
+func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide, end int64) bool {
 	r.router.Restrict(guide.Usable)
 	r.reset(func(e network.ElementID) bool { return guide.Usable(e) && guide.Level(e) > 0.7 })
 	r.askAll(func(e network.ElementID) float64 { return 1 - discount*guide.Level(e) })
@@ -80,7 +80,7 @@ func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide, prunin
 	if job.Incumbent() == nil {
 		r.offer(ctx, job) // pruning a large network takes a while
 	}
-	r.prune(ctx, pruning, func(e network.ElementID) float64 { return float64(r.net.Costs[e]) * (1.1 - guide.Level(e)) })
+	r.prune(ctx, end, func(e network.ElementID) float64 { return float64(r.net.Costs[e]) * (1.1 - guide.Level(e)) })
 	r.offer(ctx, job)
 	return true
 }
@@ -130,8 +130,9 @@ func (r *Rebuilding) repair(ctx context.Context, limit network.Cost) bool {
 	return ctx.Err() == nil
 }
 
-// prune drops each purchase that the commodities can do without, the most dispensable first.
-func (r *Rebuilding) prune(ctx context.Context, work int64, dispensable func(network.ElementID) float64) {
+// prune drops each purchase that the commodities can do without, the most dispensable first, until the work
+// has reached end.
+func (r *Rebuilding) prune(ctx context.Context, end int64, dispensable func(network.ElementID) float64) {
 	type candidate struct {
 		e    network.ElementID
 		rank float64
@@ -141,7 +142,7 @@ func (r *Rebuilding) prune(ctx context.Context, work int64, dispensable func(net
 		candidates[at] = candidate{e, dispensable(e)}
 	}
 	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.rank, a.rank), cmp.Compare(a.e, b.e)) })
-	end := r.Work() + work
+	end = max(end, r.Work()+leastPruning)
 	for _, c := range candidates {
 		if r.Work() > end {
 			break
@@ -178,7 +179,7 @@ func (r *Rebuilding) anneal(ctx context.Context, job Job, end int64) {
 		slices.SortFunc(kept, func(a, b network.ElementID) int { return cmp.Compare(r.net.Costs[a], r.net.Costs[b]) })
 		typical := float64(r.net.Costs[kept[len(kept)/2]])
 		heat := warmth * typical * float64(end-r.Work()) / float64(end-start)
-		if r.shake(ctx) && float64(r.purchases.Cost()-before) <= -heat*math.Log(1-r.random.Float64()) {
+		if r.shake(ctx, end) && float64(r.purchases.Cost()-before) <= -heat*math.Log(1-r.random.Float64()) {
 			r.offer(ctx, job)
 			continue
 		}
@@ -192,7 +193,7 @@ func (r *Rebuilding) anneal(ctx context.Context, job Job, end int64) {
 }
 
 // shake makes one move, and reports whether it ended at a design.
-func (r *Rebuilding) shake(ctx context.Context) bool {
+func (r *Rebuilding) shake(ctx context.Context, end int64) bool {
 	noisy := func(network.ElementID) float64 { return 1 + blur*(2*r.random.Float64()-1) }
 	r.askAll(noisy)
 	centre := r.paid[r.random.IntN(len(r.paid))]
@@ -212,7 +213,7 @@ func (r *Rebuilding) shake(ctx context.Context) bool {
 	if !r.repair(ctx, network.Infinite) {
 		return false
 	}
-	r.prune(ctx, endless, func(e network.ElementID) float64 {
+	r.prune(ctx, end, func(e network.ElementID) float64 {
 		if e == gift {
 			return 0
 		}

@@ -4,46 +4,31 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"relaynet/internal/check"
 	"relaynet/internal/network"
 	"relaynet/internal/testkit/fixture"
 	"relaynet/internal/testkit/oracle"
+	"relaynet/internal/testkit/trial"
 	"relaynet/shared"
 )
 
 func noGuide(network.ElementID) float64 { return 0 }
 
-func mustPass(t *testing.T, net *network.Network, design *network.Design) {
-	t.Helper()
-	result := shared.Result{Status: shared.StatusFeasible}
-	err := net.Describe(design, &result)
-	if err == nil {
-		err = check.Design(net.Instance, &result, net.Routing)
-	}
-	if err != nil {
-		t.Fatalf("%v in %+v", err, net.Instance)
-	}
-}
-
 func TestEveryMoveLeavesAFeasibleDesignAtItsTrackedCost(t *testing.T) {
 	rng, built := rand.New(rand.NewPCG(1, 2)), 0
-	for trial := range 1500 {
-		net, err := network.Compile(oracle.Random(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[trial%2])
-		if err != nil {
-			t.Fatal(err)
-		}
+	for turn := range 1500 {
+		net := trial.Compile(t, oracle.Random(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[turn%2])
 		s, ctx := NewRerouting(net, rng), t.Context()
 		if len(net.Commodities) == 0 || !s.construct(ctx, func(network.ElementID) float64 { return rng.Float64() }) {
 			continue
 		}
 		built++
 		for _, move := range []func(){
-			func() { s.anneal(ctx, 20_000, s.cost, func(design *network.Design) { mustPass(t, net, design) }) },
+			func() { s.anneal(ctx, 20_000, s.cost, func(design *network.Design) { trial.Check(t, net, design) }) },
 			func() { s.descend(ctx) }, func() { s.load(s.design()) }, func() { s.polish(ctx, 1e6) },
 		} {
 			move()
 			design := s.design()
-			mustPass(t, net, design)
+			trial.Check(t, net, design)
 			var cost network.Cost
 			for e, bought := range net.Bought(design) {
 				if bought {
@@ -61,10 +46,7 @@ func TestEveryMoveLeavesAFeasibleDesignAtItsTrackedCost(t *testing.T) {
 }
 
 func TestLocalSearchImprovesOnConstruction(t *testing.T) {
-	net, err := network.Compile(fixture.Instance(t, "synthetic/konak1-060N-10K-30L.json"), shared.RoutingSimple)
-	if err != nil {
-		t.Fatal(err)
-	}
+	net := trial.Compile(t, fixture.Instance(t, "synthetic/konak1-060N-10K-30L.json"), shared.RoutingSimple)
 	s, ctx := NewRerouting(net, rand.New(rand.NewPCG(1, 1))), t.Context()
 	var built, descended, polished, annealed network.Cost
 	for range 10 {

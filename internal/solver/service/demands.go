@@ -83,9 +83,10 @@ func (d *Demands) findReverses() bool {
 	}
 	d.reverse = make([]network.ArcID, len(d.Net.Arcs))
 	for a := range d.reverse {
-		back, found := wayOf(a), false
+		back := wayOf(a)
 		back.tail, back.head = back.head, back.tail
-		if d.reverse[a], found = arcs[back]; !found {
+		reverse, found := arcs[back]
+		if d.reverse[a] = reverse; !found {
 			return false
 		}
 	}

@@ -6,20 +6,11 @@ import (
 	"slices"
 	"testing"
 
-	"relaynet/internal/check"
 	"relaynet/internal/network"
 	"relaynet/internal/testkit/oracle"
+	"relaynet/internal/testkit/trial"
 	"relaynet/shared"
 )
-
-func compile(t *testing.T, instance *shared.Instance, routing shared.Routing) *network.Network {
-	t.Helper()
-	net, err := network.Compile(instance, routing)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return net
-}
 
 // shortest tries every simple path on the purchases, and returns +Inf if none keeps to the limit.
 func shortest(p *Purchases, k network.CommodityID) float64 {
@@ -43,23 +34,11 @@ func shortest(p *Purchases, k network.CommodityID) float64 {
 	return from([]network.NodeID{pair.Source}, 0)
 }
 
-func mustPass(t *testing.T, net *network.Network, design *network.Design) {
-	t.Helper()
-	result := shared.Result{Status: shared.StatusFeasible}
-	err := net.Describe(design, &result)
-	if err == nil {
-		err = check.Design(net.Instance, &result, net.Routing)
-	}
-	if err != nil {
-		t.Fatalf("%v in %+v", err, net.Instance)
-	}
-}
-
 // The needed commodities must be served exactly when all are.
 func TestServiceAgreesWithEnumeration(t *testing.T) {
 	rng, served, unserved, merged := rand.New(rand.NewPCG(1, 1)), 0, 0, 0
 	for range 4000 {
-		net := compile(t, oracle.Mixed(rng, 10), shared.RoutingSimple)
+		net := trial.Compile(t, oracle.Mixed(rng, 10), shared.RoutingSimple)
 		p := NewPurchases(Merge(net))
 		p.Reset(func(network.ElementID) bool { return rng.IntN(6) > 0 })
 		want, got := true, true
@@ -76,7 +55,7 @@ func TestServiceAgreesWithEnumeration(t *testing.T) {
 			t.Fatalf("served %v with the design %v, want %v on %v in %+v", got, design, want, p.has, net.Instance)
 		}
 		if merged += len(net.Commodities) - len(p.demands.Needed); want {
-			mustPass(t, net, design)
+			trial.Check(t, net, design)
 			served++
 		} else {
 			unserved++
@@ -89,15 +68,15 @@ func TestServiceAgreesWithEnumeration(t *testing.T) {
 
 func TestShortenGivesTheShortestRoutesThatTheDesignAllows(t *testing.T) {
 	rng, shortened := rand.New(rand.NewPCG(2, 2)), 0
-	for trial := range 1500 {
-		routing := []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[trial%2]
-		net := compile(t, oracle.Mixed(rng, 3), routing)
+	for turn := range 1500 {
+		routing := []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[turn%2]
+		net := trial.Compile(t, oracle.Mixed(rng, 3), routing)
 		demands := Merge(net)
 		for result := range oracle.Designs(net.Instance, routing) {
 			before := net.DesignOf(result)
 			after, p, bought := Shorten(demands, before), NewPurchases(demands), net.Bought(before)
 			p.Reset(func(e network.ElementID) bool { return bought[e] })
-			if mustPass(t, net, after); after.Cost > before.Cost {
+			if trial.Check(t, net, after); after.Cost > before.Cost {
 				t.Fatalf("the cost rose from %d to %d in %+v", before.Cost, after.Cost, net.Instance)
 			}
 			for k, route := range after.Routes {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"relaynet/internal/network"
+	"relaynet/internal/solver/minheap"
 )
 
 const (
@@ -37,16 +38,11 @@ type sweeper struct {
 	work     int64
 	arrivals []arrival
 	trails   []trail
-	queue    []queued
+	queue    minheap.Heap[float64]
 	// entry is, by node, the only arc that may enter it in a sweep for a tree, or none yet.
 	entry []network.ArcID
 	// doubtful is set if the last sweep refused a step, so that what it missed may still have a route.
 	doubtful bool
-}
-
-type queued struct {
-	length float64
-	trail  int32
 }
 
 func newSweeper(nodes int) sweeper {
@@ -75,10 +71,11 @@ func (p *Purchases) sweep(o origin, rule rule) {
 	for _, k := range o.commodities {
 		p.arrivals[p.net.Commodities[k].Target].wanted = true
 	}
-	p.trails, p.queue = append(p.trails[:0], trail{node: o.source, parent: none}), append(p.queue[:0], queued{})
+	p.trails = append(p.trails[:0], trail{node: o.source, parent: none})
+	p.queue.Reset(0)
 	p.doubtful, p.work = false, p.work+int64(len(p.arrivals)+2*len(o.commodities))
 	for left := len(o.commodities); left > 0 && len(p.queue) > 0; {
-		at := p.pop()
+		_, at := p.queue.Pop()
 		t := p.trails[at]
 		here := &p.arrivals[t.node]
 		if t.used >= here.used {
@@ -120,7 +117,7 @@ func (p *Purchases) extend(at int32, rule rule) {
 			there.queuedLength, there.queuedUsed = length, used
 		}
 		p.trails = append(p.trails, trail{length, used, h.to, h.arc, at})
-		p.push(queued{length, int32(len(p.trails) - 1)})
+		p.queue.Push(length, int32(len(p.trails)-1))
 	}
 	p.work += workPerTrail + workPerHop*int64(len(p.out[t.node]))
 }
@@ -153,29 +150,4 @@ func (p *Purchases) route(k network.CommodityID) []network.ArcID {
 	slices.Reverse(route)
 	p.work += 40 + 5*int64(count)
 	return route
-}
-
-func (s *sweeper) push(q queued) {
-	s.queue = append(s.queue, q)
-	at := len(s.queue) - 1
-	for ; at > 0 && q.length < s.queue[(at-1)/2].length; at = (at - 1) / 2 {
-		s.queue[at] = s.queue[(at-1)/2]
-	}
-	s.queue[at] = q
-}
-
-func (s *sweeper) pop() int32 {
-	top, last, heap := s.queue[0], s.queue[len(s.queue)-1], s.queue[:len(s.queue)-1]
-	at := 0
-	for down := 1; down < len(heap); at, down = down, 2*down+1 {
-		if down+1 < len(heap) && heap[down+1].length < heap[down].length {
-			down++
-		}
-		if heap[down].length >= last.length {
-			break
-		}
-		heap[at] = heap[down]
-	}
-	s.queue[at], s.queue = last, heap
-	return top.trail
 }

@@ -3,6 +3,7 @@ package sharing
 import (
 	"relaynet/internal/network"
 	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/minheap"
 )
 
 const nowhere network.NodeID = -1
@@ -68,12 +69,7 @@ type pathSearch struct {
 	// price is by node, and capped at the ceiling. other is room for a second result.
 	price, other []label.Price
 	via          []pathHop
-	heap         []pathLabel
-}
-
-type pathLabel struct {
-	price label.Price
-	node  network.NodeID
+	heap         minheap.Heap[label.Price]
 }
 
 func newPathSearch(nodes int) pathSearch {
@@ -86,20 +82,21 @@ func (s *pathSearch) run(g *pathGraph, prices []label.Price, from, stop network.
 	for i := range price {
 		price[i] = ceiling
 	}
-	price[from], s.heap = 0, append(s.heap[:0], pathLabel{0, from})
+	price[from] = 0
+	s.heap.Reset(int32(from))
 	for len(s.heap) > 0 {
-		l := s.pop()
-		if stop != nowhere && l.price >= price[stop] {
+		here, i := s.heap.Pop()
+		if stop != nowhere && here >= price[stop] {
 			break
 		}
-		if l.price > price[l.node] {
+		if here > price[i] {
 			continue
 		}
-		hops := g.hops[g.first[l.node]:g.first[l.node+1]]
+		hops := g.hops[g.first[i]:g.first[i+1]]
 		for _, h := range hops {
-			if further := l.price + prices[h.slot]; further < price[h.to] {
-				price[h.to], s.via[h.to] = further, pathHop{l.node, h.slot}
-				s.push(pathLabel{further, h.to})
+			if further := here + prices[h.slot]; further < price[h.to] {
+				price[h.to], s.via[h.to] = further, pathHop{network.NodeID(i), h.slot}
+				s.heap.Push(further, int32(h.to))
 			}
 		}
 		work += 30 + 4*int64(len(hops))
@@ -113,29 +110,4 @@ func (s *pathSearch) appendPath(slots []label.Slot, reached, from network.NodeID
 		slots = append(slots, s.via[i].slot)
 	}
 	return slots
-}
-
-func (s *pathSearch) push(l pathLabel) {
-	s.heap = append(s.heap, l)
-	at := len(s.heap) - 1
-	for ; at > 0 && l.price < s.heap[(at-1)/2].price; at = (at - 1) / 2 {
-		s.heap[at] = s.heap[(at-1)/2]
-	}
-	s.heap[at] = l
-}
-
-func (s *pathSearch) pop() pathLabel {
-	top, last, heap := s.heap[0], s.heap[len(s.heap)-1], s.heap[:len(s.heap)-1]
-	at := 0
-	for down := 1; down < len(heap); at, down = down, 2*down+1 {
-		if down+1 < len(heap) && heap[down+1].price < heap[down].price {
-			down++
-		}
-		if heap[down].price >= last.price {
-			break
-		}
-		heap[at] = heap[down]
-	}
-	s.heap[at], s.heap = last, heap
-	return top
 }

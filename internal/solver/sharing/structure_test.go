@@ -10,6 +10,7 @@ import (
 	"relaynet/internal/solver/strategy"
 	"relaynet/internal/solver/subtree"
 	"relaynet/internal/testkit/oracle"
+	"relaynet/internal/testkit/trial"
 	"relaynet/shared"
 )
 
@@ -19,10 +20,7 @@ func TestTreesAndLazyCommoditiesKeepTheOptimum(t *testing.T) {
 	rng, tried, tight := rand.New(rand.NewPCG(7, 7)), make(map[string]int), 0
 	for range 4000 {
 		instance := oracle.Backbone(rng, 2+rng.IntN(10))
-		net, err := network.Compile(instance, shared.RoutingSimple)
-		if err != nil {
-			t.Fatal(err)
-		}
+		net := trial.Compile(t, instance, shared.RoutingSimple)
 		amount, feasible := oracle.Optimum(instance, shared.RoutingSimple)
 		roster := strategy.Choose(net, 0, 1).Roster
 		if !feasible || len(roster.Spans)+len(roster.Forest) == 0 {
@@ -40,6 +38,7 @@ func TestTreesAndLazyCommoditiesKeepTheOptimum(t *testing.T) {
 		}
 		recode := func() {
 			var cold bool
+			var err error
 			if d, cold, err = sharing.DecodeDomain(roster, d.Encode()); cold || err != nil {
 				t.Fatalf("cold %v, error %v in %+v", cold, err, instance)
 			}
@@ -87,10 +86,7 @@ func TestASpanAloneGivesTheCheapestSpanningTree(t *testing.T) {
 		for a := range instance.Arcs {
 			instance.Arcs[a].Undirected = true
 		}
-		net, err := network.Compile(instance, shared.RoutingSimple)
-		if err != nil {
-			t.Fatal(err)
-		}
+		net := trial.Compile(t, instance, shared.RoutingSimple)
 		if want, feasible := oracle.Optimum(instance, shared.RoutingSimple); feasible {
 			roster := &sharing.Roster{Net: net, Needed: []network.CommodityID{0}, Lazy: true, Spans: []sharing.Span{{Root: network.NodeID(rng.IntN(net.NodeCount()))}}}
 			b := sharing.NewBounder(roster)
@@ -107,10 +103,7 @@ func TestASpanAloneGivesTheCheapestSpanningTree(t *testing.T) {
 
 func TestADomainOfAnotherRosterKeepsItsBans(t *testing.T) {
 	for rng := rand.New(rand.NewPCG(9, 9)); ; {
-		net, err := network.Compile(oracle.Backbone(rng, 6), shared.RoutingSimple)
-		if err != nil {
-			t.Fatal(err)
-		}
+		net := trial.Compile(t, oracle.Backbone(rng, 6), shared.RoutingSimple)
 		roster := strategy.Choose(net, 0, strategy.Few).Roster
 		if len(roster.Forest) == 0 {
 			continue

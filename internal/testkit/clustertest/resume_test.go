@@ -100,6 +100,20 @@ func TestStoredCheckpoints(t *testing.T) {
 	}
 }
 
+// Format 1 knew no forest, so these warm starts have other claimants than the search now wants.
+func TestAFormat1CheckpointOfATwoWayNetwork(t *testing.T) {
+	t.Parallel()
+	content, err := os.ReadFile("testdata/format1-two-way.checkpoint")
+	must(t, err)
+	path := filepath.Join(t.TempDir(), "job.db")
+	must(t, os.WriteFile(path, content, 0o600))
+	solve := relaynetProgram(t).solve(job{instance: "cliffs/geometric-319.json"}, "--checkpoint", path)
+	solve.expect(0)
+	if result := solve.result(); result.Status != shared.StatusOptimal || *result.Objective != shared.Whole(587) || result.Stats.ResumedNodes != 4 {
+		t.Errorf("%s at %s, resumed at %d nodes", result.Status, result.Objective, result.Stats.ResumedNodes)
+	}
+}
+
 func TestFullDiskStopsTheRunWithItsBestDesign(t *testing.T) {
 	t.Parallel()
 	relaynet, path := relaynetProgram(t), filepath.Join(t.TempDir(), "job.db")

@@ -31,7 +31,7 @@ func Backbone(rng *rand.Rand, pairs int) *shared.Instance {
 		}
 	case s.oneIn(4):
 		s.limit = 1000
-	case s.oneIn(4):
+	case s.oneIn(3):
 		s.anyArc().cost = 1000
 	}
 	if s.oneIn(6) {
@@ -71,7 +71,7 @@ func (s *sketch) mesh(nodes, pairs int) {
 	}
 }
 
-// Mixed returns Random or Backbone instances in turn at random.
+// Mixed returns a Random or a Backbone instance.
 func Mixed(rng *rand.Rand, pairs int) *shared.Instance {
 	if rng.IntN(2) == 0 {
 		return Random(rng)

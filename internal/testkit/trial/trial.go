@@ -1,0 +1,33 @@
+// Package trial holds what the tests of the solver's parts all do.
+package trial
+
+import (
+	"testing"
+
+	"relaynet/internal/check"
+	"relaynet/internal/network"
+	"relaynet/shared"
+)
+
+// Compile ends the test unless the instance is valid.
+func Compile(tb testing.TB, instance *shared.Instance, routing shared.Routing) *network.Network {
+	tb.Helper()
+	net, err := network.Compile(instance, routing)
+	if err != nil {
+		tb.Fatal(err)
+	}
+	return net
+}
+
+// Check ends the test unless the checker accepts the design.
+func Check(tb testing.TB, net *network.Network, design *network.Design) {
+	tb.Helper()
+	result := shared.Result{Status: shared.StatusFeasible}
+	err := net.Describe(design, &result)
+	if err == nil {
+		err = check.Design(net.Instance, &result, net.Routing)
+	}
+	if err != nil {
+		tb.Fatalf("%v in %+v", err, net.Instance)
+	}
+}
