@@ -34,6 +34,10 @@ type Options struct {
 
 	// Checkpoint names a file that keeps the job's state. If it exists, the job resumes from it.
 	Checkpoint string
+	// Backup names a file, or s3://BUCKET/KEY, that gets a copy of the job's state every BackupEvery (by default five
+	// minutes) and at the end. Without a checkpoint to resume from, the job resumes from it.
+	Backup      string
+	BackupEvery time.Duration
 	// Rescue, if set, saves a job without a Checkpoint that stops unfinished after a minute or more.
 	// It receives the path of a new checkpoint in the temporary directory, which is then the caller's.
 	Rescue func(path string)
@@ -52,11 +56,17 @@ type Options struct {
 	// Lease is how long a worker may be silent before its task goes to another. It defaults to 8 s.
 	Lease time.Duration
 	// TreeBytes is the size of the open nodes above which the search goes depth first. It defaults to 2 GiB.
+	// Warm starts get a twentieth of it.
 	TreeBytes int64
 
 	// Progress is called each second, for each new design, and at the end, on the goroutine that called Solve.
 	// It should return quickly.
 	Progress func(Progress)
+	// Improved is called on a goroutine of its own with the result so far, as the design gets better. It may skip designs.
+	Improved func(*shared.Result)
+	// Notice receives what the user should see in any case, such as that a backup has failed. It may be called on any
+	// goroutine. Without it, notices are warnings in the log.
+	Notice func(text string)
 	// Logger receives events such as lost workers. By default there is no log.
 	Logger *slog.Logger
 }
@@ -77,6 +87,7 @@ func (o *Options) job(instance *shared.Instance) (job coordinator.Job, err error
 		Settings:  subtree.Settings{Model: cmp.Or(o.Model, shared.ModelLCut), Seed: o.Seed, RootOnly: o.RootOnly},
 		TimeLimit: o.TimeLimit, Gap: o.Gap, NodeLimit: o.NodeLimit,
 		Checkpoint: o.Checkpoint, Rescue: o.Rescue, RescueAfter: time.Minute,
+		Backup: o.Backup, BackupEvery: o.BackupEvery, Improved: o.Improved, Notice: o.Notice,
 		Lease: o.Lease, Slice: o.Slice, TreeBytes: o.TreeBytes, Progress: o.Progress, Logger: o.Logger,
 	}
 	if job.Settings.Without, err = subtree.ParseTechniques(o.Without); err != nil {
@@ -110,8 +121,10 @@ func (o *Options) validate() error {
 		return inputErrorf("the slice and the tree's size must not be negative")
 	case o.Lease != 0 && o.Lease < protocol.MinLease:
 		return inputErrorf("the lease must be at least %v", protocol.MinLease)
-	case o.RootOnly && o.Checkpoint != "":
-		return inputErrorf("a root-only run has nothing to resume, so it takes no checkpoint")
+	case o.BackupEvery < 0 || (o.BackupEvery > 0 && o.Backup == ""):
+		return inputErrorf("the time between backups must not be negative, and needs a backup to write")
+	case o.RootOnly && (o.Checkpoint != "" || o.Backup != ""):
+		return inputErrorf("a root-only run has nothing to resume, so it takes no checkpoint or backup")
 	}
 	return nil
 }

@@ -24,7 +24,7 @@ func (r *run) enqueue(t *task) {
 func (r *run) beacon(theirCutoff network.Cost) protocol.Beacon {
 	r.serial++
 	beacon := protocol.Beacon{
-		Run: r.id, Serial: r.serial, Fingerprint: r.fingerprint, Routing: r.Network.Routing, Settings: r.Settings,
+		Run: r.id, Serial: r.serial, Fingerprint: r.identity.Fingerprint, Routing: r.Network.Routing, Settings: r.Settings,
 		Lease: r.Lease, Generation: r.generation, Phase: r.phase, Hungry: r.hungry, Cutoff: r.cutoff(),
 	}
 	if beacon.Cutoff < theirCutoff {
@@ -53,6 +53,7 @@ func (r *run) announce(ctx context.Context) {
 func (r *run) publishDue(ctx context.Context) {
 	var tickets []*protocol.Ticket
 	var beacon *protocol.Beacon
+	var rollCall bool
 	r.locked(func() {
 		for _, t := range r.ticketsDue {
 			if r.generation > 0 && r.phase == protocol.Running && r.tasks[t.ticket.Task] != nil && !t.held() {
@@ -63,7 +64,8 @@ func (r *run) publishDue(ctx context.Context) {
 			beacon = new(r.beacon(r.announced))
 			r.announced = beacon.Cutoff
 		}
-		r.ticketsDue, r.beaconDue = nil, false
+		rollCall = r.rollCallDue && r.phase == protocol.Running
+		r.ticketsDue, r.beaconDue, r.rollCallDue = nil, false, false
 	})
 	route := r.route()
 	complain := func(err error) {
@@ -74,7 +76,15 @@ func (r *run) publishDue(ctx context.Context) {
 	for _, ticket := range tickets {
 		complain(protocol.Send(ctx, route, route.Queue.Subject(ticket.Task), ticket))
 	}
+	if call, err := protocol.RollCall(r.id, r.Lease); rollCall && err == nil {
+		complain(route.Conn.Publish(protocol.BeaconSubject, call))
+	}
 	if beacon != nil {
-		complain(protocol.Send(ctx, route, protocol.BeaconSubject, beacon))
+		err := protocol.Send(ctx, route, protocol.BeaconSubject, beacon)
+		if err != nil && beacon.Incumbent != nil {
+			beacon.Incumbent = nil // the object store may be missing or full, and workers must hear of the run all the same
+			err = protocol.Send(ctx, route, protocol.BeaconSubject, beacon)
+		}
+		complain(err)
 	}
 }

@@ -10,7 +10,7 @@ import (
 	"relaynet/shared"
 )
 
-// knowledgeSpacing keeps the cut pool, which is stored whole, from slowing the commits of short slices.
+// knowledgeSpacing keeps the cut pool, which is stored whole when it has changed, from slowing the commits of short slices.
 const knowledgeSpacing = time.Second
 
 // commit is the job as the store has it. Only this is reported, so that no crash takes back what was said.
@@ -67,7 +67,7 @@ func (r *run) commit(scope scope) {
 	if r.storageBroken {
 		return
 	}
-	if r.store.Due() || scope == rescue {
+	if r.store.Due() || scope == rescue || r.vault != nil {
 		if err := r.write(next, scope); err != nil {
 			r.storageBroken = true
 			r.fail(fmt.Errorf("%w: %w", ErrStorage, err))
@@ -91,15 +91,20 @@ func (r *run) write(next commit, scope scope) (err error) {
 	}
 	batch := r.store.Seal(&next.state, knowledge)
 	r.mu.Unlock()
-	defer r.mu.Lock()
-	return r.store.Write(batch)
+	began := time.Now()
+	err = r.store.Write(batch)
+	took, size := time.Since(began), r.store.Bytes()
+	r.mu.Lock()
+	r.health.Commits, r.health.CommitSeconds, r.health.CheckpointBytes = r.health.Commits+1, r.health.CommitSeconds+took.Seconds(), size
+	return err
 }
 
 // closeStore makes the last commit, once nothing else runs.
-func (r *run) closeStore() {
+func (r *run) closeStore(ctx context.Context) {
 	r.commit(everything)
+	backedUp := r.vault != nil && r.writeBackup(context.WithoutCancel(ctx), lastBackupTimeout)
 	unfinished := r.openNodes() > 0 && r.reason != shared.StopRootOnly
-	if r.Checkpoint == "" && r.Rescue != nil && unfinished && !r.storageBroken && time.Since(r.started) >= r.RescueAfter {
+	if r.Checkpoint == "" && r.Rescue != nil && unfinished && !backedUp && !r.storageBroken && time.Since(r.started) >= r.RescueAfter {
 		failure := r.failure
 		if r.commit(rescue); r.storageBroken {
 			r.Logger.Warn("the job's state could not be kept", "error", r.failure)

@@ -32,12 +32,16 @@ type Job struct {
 	Network  *network.Network
 	Settings subtree.Settings
 	// Start must have passed the checker.
-	Start      *network.Design
-	TimeLimit  time.Duration
-	Gap        float64
-	NodeLimit  int64
-	Checkpoint string
-	Rescue     func(path string)
+	Start       *network.Design
+	TimeLimit   time.Duration
+	Gap         float64
+	NodeLimit   int64
+	Checkpoint  string
+	Backup      string
+	BackupEvery time.Duration
+	Improved    func(*shared.Result)
+	Notice      func(string)
+	Rescue      func(path string)
 	// RescueAfter is the shortest run that is worth a file.
 	RescueAfter time.Duration
 	Lease       time.Duration
@@ -54,19 +58,19 @@ func Run(ctx context.Context, conn *nats.Conn, job Job) (*shared.Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	r, err := openRun(job, courier)
+	r, err := openRun(ctx, job, courier)
 	if err != nil {
 		return nil, err
 	}
 	r.logStrategy(ctx)
 	r.search(ctx)
-	r.shortenRoutes()
-	r.closeStore()
+	r.conclude(ctx)
+	r.closeStore(ctx)
 	if _, unfit := errors.AsType[*shared.InputError](r.failure); unfit {
 		return nil, r.failure
 	}
 	r.tell()
-	return r.result(ctx), r.failure
+	return r.result(), r.failure
 }
 
 // logStrategy shows the choice of techniques that every worker makes for itself.
@@ -91,7 +95,7 @@ func (r *run) search(ctx context.Context) {
 	if err != nil {
 		r.locked(func() { r.fail(err) })
 	}
-	for _, helper := range []func(context.Context){r.keepQueue, r.announce, r.commitChanges} {
+	for _, helper := range []func(context.Context){r.keepQueue, r.announce, r.commitChanges, r.keepBackup, r.passOnImprovements} {
 		helpers.Go(func() { helper(serving) })
 	}
 	r.supervise(ctx)

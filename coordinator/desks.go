@@ -19,16 +19,27 @@ var errOver = errors.New("the run is over")
 // fetching or checking a large one delays no other.
 func (r *run) openDesks(ctx context.Context, helpers *sync.WaitGroup) (closeDesks func(), err error) {
 	instance := sync.OnceValues(func() ([]byte, error) { return json.Marshal(r.Network.Instance) })
+	serveInstance := desk(r, func(context.Context, *protocol.Empty) (*protocol.Document, error) {
+		text, err := instance()
+		return &protocol.Document{JSON: text}, err
+	})
 	handlers := map[string]func(context.Context, *nats.Msg) error{
 		protocol.ClaimDesk.Subject(r.id):     desk(r, r.answerClaim),
 		protocol.HeartbeatDesk.Subject(r.id): desk(r, r.answerHeartbeat),
 		protocol.ReportDesk.Subject(r.id):    desk(r, r.answerReport),
 		protocol.StatusSubject:               desk(r, r.answerStatus),
-		protocol.InstanceDesk.Subject(r.id): desk(r, func(context.Context, *protocol.Empty) (*protocol.Document, error) {
-			text, err := instance()
-			return &protocol.Document{JSON: text}, err
-		}),
-		// These two read nothing, so that they work across protocol versions.
+		protocol.InstanceDesk.Subject(r.id): func(ctx context.Context, request *nats.Msg) error {
+			if r.answerStranger(request) {
+				return nil
+			}
+			err := serveInstance(ctx, request)
+			if errors.Is(err, protocol.ErrLimit) && errors.Is(err, protocol.ErrRefused) {
+				r.locked(func() { r.failWithoutWorkers(fmt.Errorf("handing out the instance: %w", err)) })
+			}
+			return err
+		},
+		// These work across protocol versions.
+		protocol.MismatchSubject:        r.hearMismatch,
 		protocol.PingDesk.Subject(r.id): func(_ context.Context, request *nats.Msg) error { return request.Respond(nil) },
 		protocol.HelloSubject:           func(context.Context, *nats.Msg) error { return r.whileOpen(r.broadcast) },
 	}
@@ -80,7 +91,29 @@ func desk[Question, Answer protocol.Message](
 		if err != nil || request.Reply == "" {
 			return err
 		}
+		if grant, isGrant := any(reply).(*protocol.Grant); isGrant {
+			return r.sendGrant(ctx, request.Reply, any(question).(*protocol.Claim).Hold, grant)
+		}
 		return protocol.Send(ctx, r.route(), request.Reply, reply)
+	}
+}
+
+// sendGrant leaves out all that only saves time, if NATS has no room for it.
+func (r *run) sendGrant(ctx context.Context, subject string, to protocol.Hold, grant *protocol.Grant) error {
+	route := r.route().OnShelf(protocol.ClaimDesk, to.Worker, to.Thread)
+	err := protocol.Send(ctx, route, subject, grant)
+	if errors.Is(err, protocol.ErrRefused) {
+		r.Logger.Warn("a task goes out without its warm start", "error", err)
+		grant.Warm, grant.Cuts, grant.Branching, grant.Beacon.Incumbent = nil, nil, nil, nil
+		return protocol.Send(ctx, route, subject, grant)
+	}
+	return err
+}
+
+// failWithoutWorkers ends a job that no worker can join. With workers, the store may only be full for the moment.
+func (r *run) failWithoutWorkers(err error) {
+	if len(r.workers) == 0 && r.state.Tasks == r.resumed.Tasks {
+		r.fail(err)
 	}
 }
 

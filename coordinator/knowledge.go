@@ -34,6 +34,7 @@ type knowledge struct {
 	tasksInRound     int
 	workers          map[string]bool
 	history          []checkpoint.Sample
+	base             []byte
 }
 
 func newKnowledge() *knowledge {
@@ -113,7 +114,7 @@ func (k *knowledge) record(sample checkpoint.Sample) {
 func (k *knowledge) save() *checkpoint.Knowledge {
 	return &checkpoint.Knowledge{
 		Cuts: slices.Collect(k.pool.All()), Branching: k.branching,
-		Workers: slices.Sorted(maps.Keys(k.workers)), History: slices.Clone(k.history),
+		Workers: slices.Sorted(maps.Keys(k.workers)), History: slices.Clone(k.history), Base: k.base,
 	}
 }
 
@@ -125,5 +126,5 @@ func (k *knowledge) restore(saved *checkpoint.Knowledge) {
 	for _, name := range saved.Workers {
 		k.workers[name] = true
 	}
-	k.history = saved.History
+	k.history, k.base = saved.History, saved.Base
 }

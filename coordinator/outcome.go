@@ -13,11 +13,11 @@ import (
 )
 
 // verify holds a design against the checker, which shares no code with the search.
-func (r *run) verify(design *network.Design) error {
-	result := shared.Result{Status: shared.StatusFeasible, Routing: r.Network.Routing}
-	err := r.Network.Describe(design, &result)
+func verify(net *network.Network, design *network.Design) error {
+	result := shared.Result{Status: shared.StatusFeasible, Routing: net.Routing}
+	err := net.Describe(design, &result)
 	if err == nil {
-		err = check.Design(r.Network.Instance, &result, r.Network.Routing)
+		err = check.Design(net.Instance, &result, net.Routing)
 	}
 	if err != nil {
 		return fmt.Errorf("the design is invalid: %w", err)
@@ -32,7 +32,7 @@ func (r *run) vet(design *network.Design) error {
 	if r.locked(func() { cutoff = r.cutoff() }); costOf(design) >= cutoff {
 		return nil
 	}
-	return r.verify(design)
+	return verify(r.Network, design)
 }
 
 // vetReport checks all of a report that can be checked without repeating the search.
@@ -69,6 +69,7 @@ func (r *run) adopt(design *network.Design) {
 // receive takes a vetted report. The first complete outcome of a task counts, whoever sends it; a repeated or
 // late one finds no task.
 func (r *run) receive(report *protocol.Report) {
+	r.welcomeBack(report.Hold.Worker)
 	t := r.tasks[report.Hold.Task]
 	fromHolder := t != nil && t.holder == report.Hold
 	if report.Failure != "" {
@@ -99,6 +100,10 @@ func (r *run) apply(t *task, report *protocol.Report) {
 				r.addNode(&node)
 			}
 		}
+		if t.node.depth == 0 && outcome.Base != nil {
+			r.knowledge.base = outcome.Base
+		}
+		r.shedWarmStarts()
 		r.rootDone = r.rootDone || !report.Recalled
 	}
 	r.state.RootBound = max(r.state.RootBound, min(outcome.RootBound, float64(r.ceiling)))
@@ -116,4 +121,18 @@ func (r *run) addNode(node *subtree.Node) {
 	r.state.NextNode++
 	r.store.Put(id, node)
 	r.tree.push(summarize(id, node))
+}
+
+// shedWarmStarts keeps the warm starts within their part of the tree's budget. Those go first that are needed last.
+func (r *run) shedWarmStarts() {
+	for open := r.tree.coolable(); open != nil; open = r.tree.coolable() {
+		node, err := r.store.Node(open.id)
+		if err != nil {
+			r.fail(fmt.Errorf("%w: %w", ErrStorage, err))
+			return
+		}
+		r.tree.remove(open)
+		r.store.Delete(open.id)
+		r.addNode(&subtree.Node{Decisions: node.Decisions, Bound: node.Bound})
+	}
 }

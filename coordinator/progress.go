@@ -1,15 +1,14 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"time"
 
 	"github.com/nats-io/nats.go"
 
-	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/cluster/protocol"
 	"relaynet/shared"
 )
@@ -34,6 +33,36 @@ type Progress struct {
 	Workers     int          `json:"workers"`
 	IdleWorkers int          `json:"idle_workers"`
 	Stats       shared.Stats `json:"stats"`
+	Health      Health       `json:"health"`
+}
+
+// Health is what to watch in a long run. Its counts begin with each start.
+type Health struct {
+	// Protocol is the version that the coordinator speaks. MismatchedWorkers counts the worker processes that speak
+	// another and so do nothing, and MismatchedProtocol is the version of one of them.
+	Protocol           int   `json:"protocol"`
+	MismatchedWorkers  int   `json:"mismatched_workers"`
+	MismatchedProtocol int   `json:"mismatched_protocol,omitempty"`
+	LostLeases         int64 `json:"lost_leases"`
+	FailedTasks        int64 `json:"failed_tasks"`
+	// CommitSeconds is the time that all Commits have taken.
+	Commits         int64   `json:"commits"`
+	CommitSeconds   float64 `json:"commit_seconds"`
+	CheckpointBytes int64   `json:"checkpoint_bytes"`
+	// BackupAge is the seconds since the last backup that worked, or before that since this start. It is nil without one.
+	BackupAge *float64 `json:"backup_age_seconds,omitempty"`
+}
+
+func (r *run) currentHealth() Health {
+	h := r.health
+	h.Protocol, h.MismatchedWorkers = protocol.Version, len(r.strangers)
+	for _, s := range r.strangers {
+		h.MismatchedProtocol = max(h.MismatchedProtocol, s.version)
+	}
+	if r.vault != nil {
+		h.BackupAge = new(time.Since(cmp.Or(r.backedUp, r.started)).Seconds())
+	}
+	return h
 }
 
 // progress describes a commit, and the fleet as it is now.
@@ -41,7 +70,7 @@ func (r *run) progress(c commit) Progress {
 	p := Progress{
 		Name: r.Network.Instance.Name, Routing: r.Network.Routing, Model: r.Settings.Model,
 		Running: r.phase == protocol.Running, Status: shared.StatusUnknown,
-		Bound: r.Network.Amount(c.state.Bound), OpenNodes: c.open, Workers: r.threads(),
+		Bound: r.Network.Amount(c.state.Bound), OpenNodes: c.open, Workers: r.threads(), Health: r.currentHealth(),
 		QueuedTasks: r.countTasks(func(t *task) bool { return t.isSubtree() && !t.held() }),
 		Stats: shared.Stats{
 			Seconds: r.seconds(), RootBound: r.Network.FractionalAmount(c.state.RootBound),
@@ -52,7 +81,7 @@ func (r *run) progress(c commit) Progress {
 	p.IdleWorkers = max(p.Workers-r.countTasks(func(t *task) bool { return t.isSubtree() && t.held() }), 0)
 	design := c.state.Incumbent
 	if design == nil {
-		if c.open == 0 {
+		if c.open == 0 && r.infeasible != nil {
 			p.Status = shared.StatusInfeasible
 		}
 		return p
@@ -79,22 +108,6 @@ func (r *run) tell() {
 	if r.Progress != nil {
 		r.Progress(r.currentProgress())
 	}
-}
-
-// Stored returns the progress in a checkpoint, which may be in use.
-func Stored(path string) (Progress, error) {
-	var p Progress
-	state, inUse, err := checkpoint.Peek(path)
-	if err != nil {
-		return p, err
-	}
-	if err := json.Unmarshal(state.Progress, &p); err != nil {
-		return p, fmt.Errorf("%s: %w", path, err)
-	}
-	if p.Running = inUse; !inUse {
-		p.QueuedTasks, p.Workers, p.IdleWorkers = 0, 0, 0
-	}
-	return p, nil
 }
 
 // Running returns the progress of the jobs on a NATS server whose coordinators answer within a second.

@@ -2,56 +2,113 @@ package coordinator
 
 import (
 	"context"
+	"errors"
+	"time"
 
 	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/explain"
 	"relaynet/internal/solver/service"
-	"relaynet/layered"
+	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 
-// shortenRoutes gives the incumbent short routes, once nothing else runs. The search only cares that they exist.
-func (r *run) shortenRoutes() {
-	if r.state.Incumbent == nil {
-		return
-	}
-	design := service.Shorten(service.Merge(r.Network), r.state.Incumbent)
-	if err := r.verify(design); err != nil {
-		r.Logger.Warn("the routes could not be shortened", "error", err)
-	} else if r.adopt(design); design.Cost == r.cutoff() {
-		r.state.Incumbent = design
+// Results on the way come at least this far apart, and take at most this part of the time.
+const improvedSpacing, improvedPart = 250 * time.Millisecond, 10
+
+var errFalseProof = errors.New("internal error: the search has ended without a design, although every commodity has a route; " +
+	"nothing is proven, and the job's tree is back at its root")
+
+// conclude finishes the job's state, once nothing else runs.
+func (r *run) conclude(ctx context.Context) {
+	switch {
+	case r.state.Incumbent != nil:
+		design := r.shortened(r.state.Incumbent)
+		if r.adopt(design); design.Cost == r.cutoff() {
+			r.state.Incumbent = design
+		}
+	case r.openNodes() == 0:
+		// Only a commodity that cannot be routed confirms the empty tree as a proof.
+		if why, confirmed := explain.Infeasibility(ctx, r.Network); confirmed {
+			r.infeasible = &why
+			return
+		}
+		r.addNode(&subtree.Node{})
+		r.state.Bound, r.state.RootBound, r.knowledge.history, r.knowledge.base = 0, 0, nil, nil
+		r.fail(errFalseProof)
 	}
 }
 
+// shortened gives a design short routes. The search only cares that they exist.
+func (r *run) shortened(design *network.Design) *network.Design {
+	shorter := service.Shorten(r.demands(), design)
+	if err := verify(r.Network, shorter); err != nil {
+		r.Logger.Warn("the routes could not be shortened", "error", err)
+		return design
+	}
+	return shorter
+}
+
 // result describes a run that has ended.
-func (r *run) result(ctx context.Context) *shared.Result {
+func (r *run) result() *shared.Result {
 	last := r.committed
 	// After a failed write the best design is in memory only. It has passed the checker all the same.
 	last.state.Incumbent = r.state.Incumbent
-	p := r.progress(last)
-	result := &shared.Result{
-		Status: p.Status, StopReason: r.reason, Bound: p.Bound, Gap: p.Gap, Routing: p.Routing, Model: p.Model,
-		Relays: []string{}, Arcs: []shared.BoughtArc{}, Routes: []shared.Route{}, Stats: p.Stats,
-	}
-	if design := last.state.Incumbent; design != nil {
-		_ = r.Network.Describe(design, result) // it succeeded when the design was verified
-	}
-	switch {
+	result := describe(r.Network, r.progress(last), &last.state, r.knowledge.history)
+	switch proven := result.Status == shared.StatusOptimal || result.Status == shared.StatusInfeasible; {
 	case r.failure != nil:
 		result.StopReason = shared.StopError
-	case r.reason != shared.StopRootOnly && (p.Status == shared.StatusOptimal || p.Status == shared.StatusInfeasible):
+	case r.reason != shared.StopRootOnly && proven:
 		result.StopReason = shared.StopFinished // the slices that came back after a limit completed the proof
+	default:
+		result.StopReason = r.reason
 	}
-	if p.Status == shared.StatusInfeasible {
-		result.Infeasible = new(layered.Explain(ctx, r.Network))
+	if result.Status == shared.StatusInfeasible {
+		result.Infeasible = r.infeasible
 	}
-	end := checkpoint.Sample{Seconds: p.Stats.Seconds, Cutoff: r.cutoff(), Bound: last.state.Bound}
-	for _, sample := range append(r.knowledge.history, end) {
-		point := shared.Sample{Seconds: sample.Seconds, Bound: r.Network.Amount(min(sample.Bound, end.Bound))}
+	return result
+}
+
+// describe makes the result of a state, whose design has been verified, as that of a job that goes on.
+func describe(net *network.Network, p Progress, state *checkpoint.State, history []checkpoint.Sample) *shared.Result {
+	result := &shared.Result{
+		Status: p.Status, StopReason: shared.StopUnfinished, Bound: p.Bound, Gap: p.Gap, Routing: p.Routing, Model: p.Model,
+		Relays: []string{}, Arcs: []shared.BoughtArc{}, Routes: []shared.Route{}, Stats: p.Stats,
+	}
+	if state.Incumbent != nil {
+		_ = net.Describe(state.Incumbent, result) // it succeeded when the design was verified
+	}
+	end := checkpoint.Sample{Seconds: p.Stats.Seconds, Cutoff: costOf(state.Incumbent), Bound: state.Bound}
+	for _, sample := range append(history[:len(history):len(history)], end) {
+		point := shared.Sample{Seconds: sample.Seconds, Bound: net.Amount(min(sample.Bound, end.Bound))}
 		if sample.Cutoff != network.Infinite {
-			point.Objective = new(r.Network.Amount(sample.Cutoff))
+			point.Objective = new(net.Amount(max(sample.Cutoff, end.Cutoff)))
 		}
 		result.History = append(result.History, point)
 	}
 	return result
+}
+
+// passOnImprovements calls the job's Improved function with the designs that have been stored.
+func (r *run) passOnImprovements(ctx context.Context) {
+	told := network.Infinite
+	for wait := improvedSpacing; r.Improved != nil; {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(wait):
+		}
+		var last commit
+		var history []checkpoint.Sample
+		if r.locked(func() { last, history = r.committed, append(history, r.knowledge.history...) }); costOf(last.state.Incumbent) >= told {
+			wait = improvedSpacing
+			continue
+		}
+		began := time.Now()
+		told, last.state.Incumbent = last.state.Incumbent.Cost, r.shortened(last.state.Incumbent)
+		var p Progress
+		r.locked(func() { p = r.progress(last) })
+		r.Improved(describe(r.Network, p, &last.state, history))
+		wait = max(improvedSpacing, improvedPart*time.Since(began))
+	}
 }

@@ -2,8 +2,11 @@ package coordinator
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -11,6 +14,7 @@ import (
 	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/service"
 	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
@@ -22,7 +26,7 @@ const (
 )
 
 // openRun starts a job from its checkpoint, or from the root.
-func openRun(job Job, courier *protocol.Courier) (*run, error) {
+func openRun(ctx context.Context, job Job, courier *protocol.Courier) (*run, error) {
 	job.Lease, job.Slice = cmp.Or(job.Lease, defaultLease), cmp.Or(job.Slice, defaultSlice)
 	r := &run{
 		Job: job, id: uuid.New(), started: time.Now(), courier: courier,
@@ -30,10 +34,12 @@ func openRun(job Job, courier *protocol.Courier) (*run, error) {
 		stopping: make(chan struct{}), nextCommit: make(chan struct{}),
 		knowledge: newKnowledge(), tree: newTree(cmp.Or(job.TreeBytes, defaultTreeBytes)),
 		tasks: make(map[uuid.UUID]*task), workers: make(map[string]*worker), announced: network.Infinite,
-		ceiling: job.Network.TotalCost(),
+		lost: make(map[string]*worker), strangers: make(map[string]*stranger),
+		ceiling: job.Network.TotalCost(), identity: checkpoint.IdentityOf(job.Network, job.Settings.Model),
+		demands: sync.OnceValue(func() *service.Demands { return service.Merge(job.Network) }),
 	}
 	r.Logger = cmp.Or(job.Logger, slog.New(slog.DiscardHandler)).With("run", r.id)
-	if err := r.openStore(); err != nil {
+	if err := r.openStore(ctx); err != nil {
 		return nil, err
 	}
 	r.committed = r.snapshot()
@@ -42,25 +48,69 @@ func openRun(job Job, courier *protocol.Courier) (*run, error) {
 	return r, nil
 }
 
-func (r *run) openStore() error {
-	identity := checkpoint.IdentityOf(r.Network, r.Settings.Model)
-	r.fingerprint = identity.Fingerprint
+// openStore resumes from the checkpoint, or else from the backup, or else starts at the root.
+func (r *run) openStore(ctx context.Context) (err error) {
 	var saved *checkpoint.Saved
-	var err error
-	if r.Checkpoint == "" {
-		r.store = checkpoint.Scratch(identity)
-	} else if r.store, saved, err = checkpoint.Open(r.Checkpoint, identity, r.restoreNode); err != nil {
-		return err
+	source := r.Checkpoint
+	if source == "" {
+		r.store = checkpoint.Scratch(r.identity, r.Network.Instance)
+	} else if r.store, saved, err = checkpoint.Open(source, r.identity, r.Network.Instance, r.restoreNode); err != nil {
+		return r.withAdvice(err)
 	}
-	if saved == nil {
+	defer func() {
+		if err != nil {
+			_ = r.store.Close()
+		}
+	}()
+	snapshot, err := r.openBackup(ctx, saved == nil)
+	switch {
+	case err != nil:
+		return err
+	case snapshot != nil:
+		source, err = r.Backup, r.restoreSnapshot(snapshot)
+	case saved != nil:
+		err = r.restore(saved)
+	default:
 		r.addNode(&subtree.Node{})
 		return nil
 	}
-	if err := r.restore(saved); err != nil {
-		_ = r.store.Close()
-		return &shared.InputError{File: r.Checkpoint, Cause: fmt.Sprintf("the checkpoint does not fit the instance: %v", err)}
+	if err != nil {
+		return &shared.InputError{File: source, Cause: fmt.Sprintf("the checkpoint does not fit the instance: %v", err)}
 	}
-	r.Logger.Info("resuming", "checkpoint", r.Checkpoint, "nodes", r.state.Nodes, "open", r.openNodes())
+	if saved != nil && saved.Torn {
+		r.notice("One of the two headers of %s is unreadable, as after a power cut. The job resumes from the other, at %d nodes. "+
+			"At most one commit is lost: its slices are searched again, and the design and bound may be a step behind those last shown.",
+			source, r.state.Nodes)
+	}
+	r.Logger.Info("resuming", "checkpoint", source, "nodes", r.state.Nodes, "open", r.openNodes())
+	return nil
+}
+
+// withAdvice says how to go on from a damaged checkpoint.
+func (r *run) withAdvice(err error) error {
+	refusal, refused := errors.AsType[*shared.InputError](err)
+	switch {
+	case !refused || !errors.Is(err, checkpoint.ErrDamaged):
+		return err
+	case r.Backup != "":
+		refusal.Cause += "; move it away, and the same command resumes from the backup " + r.Backup
+	default:
+		refusal.Cause += "; move it away to start afresh, or to resume from a --backup"
+	}
+	return refusal
+}
+
+func (r *run) restoreSnapshot(snapshot *checkpoint.Snapshot) error {
+	if err := r.restore(&snapshot.Saved); err != nil {
+		return err
+	}
+	for at := range snapshot.Nodes {
+		if err := snapshot.Nodes[at].Validate(r.Network); err != nil {
+			return err
+		}
+		r.addNode(&snapshot.Nodes[at])
+	}
+	r.notice("There is no checkpoint, so the job resumes from the backup %s, at %d nodes.", r.Backup, r.state.Nodes)
 	return nil
 }
 
@@ -71,7 +121,7 @@ func (r *run) restoreNode(id checkpoint.NodeID, node *subtree.Node) error {
 
 func (r *run) restore(saved *checkpoint.Saved) error {
 	if design := saved.State.Incumbent; design != nil {
-		if err := r.verify(design); err != nil {
+		if err := verify(r.Network, design); err != nil {
 			return err
 		}
 	}

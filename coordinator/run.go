@@ -1,15 +1,16 @@
 package coordinator
 
 import (
-	"crypto/sha256"
 	"sync"
 	"time"
 
 	"github.com/google/uuid"
 
+	"relaynet/internal/cluster/backup"
 	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/service"
 	"relaynet/shared"
 )
 
@@ -21,11 +22,14 @@ type run struct {
 	started time.Time
 	courier *protocol.Courier
 	store   *checkpoint.Store
+	// vault is nil without a backup.
+	vault   *backup.Vault
+	demands func() *service.Demands
 	// resumed is the state at the beginning of this start.
 	resumed checkpoint.State
 	// ceiling is the cost of buying everything.
-	ceiling     network.Cost
-	fingerprint [sha256.Size]byte
+	ceiling  network.Cost
+	identity checkpoint.Identity
 
 	toAnnounce, toCommit, improved, settled signal
 	stopping                                chan struct{}
@@ -36,15 +40,24 @@ type run struct {
 	tree      *tree
 	tasks     map[uuid.UUID]*task
 	workers   map[string]*worker
+	// lost holds the workers that have fallen silent, for a while, in case they were only late.
+	lost      map[string]*worker
+	strangers map[string]*stranger
 	phase     protocol.Phase
 	reason    shared.StopReason
 	failure   error
 	rootDone  bool
 	hungry    bool
+	// infeasible is set once an empty tree is confirmed as a proof.
+	infeasible *shared.Infeasibility
+	health     Health
+	backedUp   time.Time
+	beats      int
 
 	generation    uint32
 	serial        uint64
 	beaconDue     bool
+	rollCallDue   bool
 	announced     network.Cost // the cutoff of the last broadcast
 	ticketsDue    []*task
 	committed     commit

@@ -44,9 +44,12 @@ type task struct {
 	// silence counts the beats since the holder's last word, or since the ticket was published.
 	silence  int
 	recalled bool
-	losses   int
-	failures int
-	failedOn map[string]bool
+	// lostBy holds the workers whose lease on it ran out, and whether each is still missing. passedOver counts the
+	// beats for which it has waited for another.
+	lostBy     map[string]bool
+	passedOver int
+	failures   int
+	failedOn   map[string]bool
 }
 
 func (t *task) held() bool       { return t.holder != protocol.Hold{} }

@@ -10,17 +10,21 @@ import (
 	"relaynet/internal/solver/subtree"
 )
 
+// Warm starts get the tree's budget divided by warmPart, or leastWarm of them whatever they take.
+const warmPart, leastWarm = 20, 16
+
 // openNode is what stays in memory of a stored node.
 type openNode struct {
 	id    checkpoint.NodeID
 	bound network.Cost
 	depth int
 	size  int64
-	place [2]int // in each of the tree's heaps
+	warm  int64
+	place [3]int // in each of the tree's heaps
 }
 
 func summarize(id checkpoint.NodeID, node *subtree.Node) *openNode {
-	return &openNode{id: id, bound: node.Bound, depth: len(node.Decisions), size: int64(checkpoint.Size(node))}
+	return &openNode{id: id, bound: node.Bound, depth: len(node.Decisions), size: int64(checkpoint.Size(node)), warm: int64(len(node.Warm))}
 }
 
 // tree orders the open nodes that no task holds. It yields the best bound first, which searches the fewest
@@ -28,6 +32,9 @@ func summarize(id checkpoint.NodeID, node *subtree.Node) *openNode {
 type tree struct {
 	best, deepest nodeHeap
 	bytes, budget int64
+	// latest holds the nodes with a warm start, the worst bound first, and warmBytes adds those up.
+	latest    nodeHeap
+	warmBytes int64
 }
 
 func newTree(budget int64) *tree {
@@ -40,7 +47,16 @@ func newTree(budget int64) *tree {
 		deepest: nodeHeap{slot: 1, order: func(a, b *openNode) int {
 			return cmp.Or(cmp.Compare(b.depth, a.depth), cmp.Compare(a.bound, b.bound), cmp.Compare(a.id, b.id))
 		}},
+		latest: nodeHeap{slot: 2, order: func(a, b *openNode) int { return cmp.Or(cmp.Compare(b.bound, a.bound), cmp.Compare(b.id, a.id)) }},
 	}
+}
+
+// coolable returns a node that should lose its warm start, or nil. A few stay whatever their size.
+func (t *tree) coolable() *openNode {
+	if t.warmBytes <= t.budget/warmPart || t.latest.Len() <= leastWarm {
+		return nil
+	}
+	return t.latest.nodes[0]
 }
 
 func (t *tree) len() int { return t.best.Len() }
@@ -56,7 +72,9 @@ func (t *tree) bound() network.Cost {
 func (t *tree) push(node *openNode) {
 	heap.Push(&t.best, node)
 	heap.Push(&t.deepest, node)
-	t.bytes += node.size
+	if t.bytes, t.warmBytes = t.bytes+node.size, t.warmBytes+node.warm; node.warm > 0 {
+		heap.Push(&t.latest, node)
+	}
 }
 
 func (t *tree) pop() *openNode {
@@ -71,7 +89,9 @@ func (t *tree) pop() *openNode {
 func (t *tree) remove(node *openNode) {
 	heap.Remove(&t.best, node.place[t.best.slot])
 	heap.Remove(&t.deepest, node.place[t.deepest.slot])
-	t.bytes -= node.size
+	if t.bytes, t.warmBytes = t.bytes-node.size, t.warmBytes-node.warm; node.warm > 0 {
+		heap.Remove(&t.latest, node.place[t.latest.slot])
+	}
 }
 
 // prune removes and returns the nodes that cannot hold a design cheaper than the cutoff.

@@ -1,6 +1,7 @@
 #!/bin/sh
 # usage: scripts/dist.sh VERSION, from the project's root
-# Writes dist/relaynet-VERSION-OS-ARCH.tar.gz for this platform, and proves that it runs by itself.
+# Writes dist/relaynet-VERSION-OS-ARCH.tar.gz for this platform or for GOARCH, and proves that it runs by itself.
+# For another processor, that takes QEMU; docs/tools.md lists the packages.
 set -eu
 
 version=$1
@@ -14,17 +15,24 @@ scripts/bundle.sh "$work/relaynet" "$work/$name"
 cp -R LICENSE README.md configs docs examples "$work/$name/"
 tar -czf "$work/$name.tar.gz" -C "$work" "$name"
 
+emulator=
+if [ "$(go env GOARCH)" != "$(go env GOHOSTARCH)" ]; then
+	machine=$(go env GOARCH | sed 's/arm64/aarch64/; s/amd64/x86_64/')
+	emulator=$(command -v "qemu-$machine" || { echo "Trying the archive needs qemu-$machine." >&2 && exit 1; })
+fi
+run() { env -i ${emulator:+"$emulator"} bin/relaynet "$@"; }
+
 mkdir "$work/trial"
 tar -xzf "$work/$name.tar.gz" -C "$work/trial"
 (
 	cd "$work/trial/$name"
-	library=$(env -i bin/relaynet version --highs)
+	library=$(run version --highs)
 	case $library in
 	*/trial/"$name"/lib/*) ;;
 	*) echo "The archive loads $library instead of its own HiGHS." >&2 && exit 1 ;;
 	esac
-	env -i bin/relaynet solve examples/konak2-160.json --quiet --out ../result.json >/dev/null
-	env -i bin/relaynet verify examples/konak2-160.json ../result.json
+	run solve examples/konak2-160.json --quiet --out ../result.json >/dev/null
+	run verify examples/konak2-160.json ../result.json
 )
 
 mkdir -p dist

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Installs the pinned HiGHS library, program and licence in the user's data directory, unless they are
 # there already, and prints that directory. It needs pip, but no root and no virtual environment.
+# If GOARCH names another processor than this machine's, it installs the Linux build for that one, beside its own.
 set -eu
 
 requirements=$(dirname "$0")/highs-requirements.txt
@@ -8,6 +9,18 @@ case ${XDG_DATA_HOME:-} in
 /*) target=$XDG_DATA_HOME/relaynet ;;
 *) target=$HOME/.local/share/relaynet ;;
 esac
+
+platform=
+if [ -n "${GOARCH:-}" ] && [ "$GOARCH" != "$(go env GOHOSTARCH)" ]; then
+	own=$(GOARCH='' "$0")
+	target=$target/linux-$GOARCH
+	case $GOARCH in
+	arm64) machine=aarch64 ;;
+	amd64) machine=x86_64 ;;
+	*) echo "There is no HiGHS for $GOARCH." >&2 && exit 1 ;;
+	esac
+	platform="--platform manylinux_2_28_$machine --platform manylinux2014_$machine"
+fi
 
 run_pip() {
 	for pip in "python3 -m pip" pip3 pip; do
@@ -21,7 +34,7 @@ run_pip() {
 	return 1
 }
 
-if cmp -s "$requirements" "$target/highs.pin" && "$target/bin/highs" --version >/dev/null 2>&1; then
+if cmp -s "$requirements" "$target/highs.pin" && { [ -n "$platform" ] || "$target/bin/highs" --version >/dev/null 2>&1; }; then
 	echo "$target"
 	exit
 fi
@@ -32,7 +45,8 @@ work=$(mktemp -d "$target/download.XXXXXX")
 trap 'rm -rf "$work"' EXIT
 
 # With --target, pip leaves the system's Python alone, so PEP 668 does not stand in the way.
-PIP_USER=0 PIP_REQUIRE_VIRTUALENV=0 PIP_ROOT_USER_ACTION=ignore run_pip install \
+# shellcheck disable=SC2086 # $platform is a list of options
+PIP_USER=0 PIP_REQUIRE_VIRTUALENV=0 PIP_ROOT_USER_ACTION=ignore run_pip install $platform \
 	--no-deps --no-compile --only-binary :all: --require-hashes --target "$work" --requirement "$requirements"
 
 # Renaming, unlike overwriting, is safe for a running process that has the old library mapped.
@@ -43,6 +57,6 @@ mv -f "$wheel/bin/highs" "$target/bin/"
 mv -f "$wheel/share/doc/HIGHS/LICENSE.txt" "$target/licenses/highs/"
 # The wheel's program looks for its library in ../lib64.
 [ -e "$target/lib64" ] || ln -s lib "$target/lib64"
-DYLD_LIBRARY_PATH=$target/lib "$target/bin/highs" --notice >"$target/licenses/highs/NOTICE.txt"
+DYLD_LIBRARY_PATH=$target/lib "${own:-$target}/bin/highs" --notice >"$target/licenses/highs/NOTICE.txt"
 cp "$requirements" "$target/highs.pin"
 echo "$target"

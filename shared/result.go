@@ -23,6 +23,8 @@ const (
 	StopRootOnly    StopReason = "root_only"
 	StopInterrupted StopReason = "interrupted"
 	StopError       StopReason = "error"
+	// StopUnfinished is for a result that was taken while the job ran, or from its checkpoint.
+	StopUnfinished StopReason = "unfinished"
 )
 
 // Result is the best design of a run, and what is proven about it.

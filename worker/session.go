@@ -107,7 +107,17 @@ func (j *job) keepInTouch() {
 func (j *job) heartbeat(ctx context.Context, leaving bool) (*protocol.Beacon, error) {
 	beat := &protocol.Heartbeat{Presence: j.presence(), Slices: j.grantedSlices(), Leaving: leaving}
 	beat.Design = j.unsentDesign() // after the bounds, which may rest on it
-	return protocol.Ask[protocol.Beacon](ctx, j.route(), protocol.HeartbeatDesk.Subject(j.run), beat)
+	route, subject := j.route().OnShelf(protocol.HeartbeatDesk, j.worker.name, 0), protocol.HeartbeatDesk.Subject(j.run)
+	beacon, err := protocol.Ask[protocol.Beacon](ctx, route, subject, beat)
+	if errors.Is(err, protocol.ErrRefused) {
+		// There is no room for the design. The leases must still be renewed, but not with bounds that rest on it.
+		beat.Design = nil
+		for i := range beat.Slices {
+			beat.Slices[i].Bound = 0
+		}
+		return protocol.Ask[protocol.Beacon](ctx, route, subject, beat)
+	}
+	return beacon, err
 }
 
 // sayFarewell saves the coordinator from waiting for leases to run out.

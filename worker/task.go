@@ -15,6 +15,7 @@ import (
 )
 
 // maxUploads is how often a worker tries to store an oversized outcome before it reports the task as failed.
+// Half-way it leaves out all that only saves time.
 const maxUploads = 8
 
 // work claims a ticket's task, searches it and starts handing it in.
@@ -75,7 +76,7 @@ func (p *post) claim(s *slice, message jetstream.Msg) *protocol.Grant {
 
 func (p *post) search(s *slice, ticket *protocol.Ticket, grant *protocol.Grant) *protocol.Report {
 	task := subtree.Task{
-		Node: ticket.Node, Round: ticket.Round, NodeLimit: ticket.NodeLimit,
+		Node: ticket.Node, FromRoot: grant.FromRoot, Round: ticket.Round, NodeLimit: ticket.NodeLimit,
 		Effort: grant.Effort, Horizon: grant.Horizon, Cuts: grant.Cuts, Branching: grant.Branching,
 	}
 	if task.Node != nil {
@@ -123,14 +124,20 @@ func (j *job) handIn(report *protocol.Report) {
 	j.log.Debug("slice handed in", "task", report.Hold.Task, "thread", report.Hold.Thread,
 		"nodes", report.Outcome.Nodes, "open", len(report.Outcome.Open), "recalled", report.Recalled)
 	for uploads := 0; j.alive.Err() == nil; pause(j.alive, j.beat()/4) {
-		route := j.route()
+		route := j.route().OnShelf(protocol.ReportDesk, report.Hold.Worker, report.Hold.Thread)
 		_, err := protocol.Ask[protocol.Empty](j.alive, route, protocol.ReportDesk.Subject(j.run), report)
 		if err == nil || errors.Is(err, context.Canceled) {
 			return
 		}
 		// A lost queue gets replaced. One that is there and keeps refusing is too small for this outcome.
 		if errors.Is(err, protocol.ErrRefused) {
-			if uploads++; uploads == maxUploads {
+			if uploads++; uploads == maxUploads/2 {
+				j.log.Warn("a slice is handed in without its warm starts", "error", err)
+				report.Cuts, report.Branching, report.Outcome.Base = nil, nil, nil
+				for i := range report.Outcome.Open {
+					report.Outcome.Open[i].Warm = nil
+				}
+			} else if uploads == maxUploads {
 				report = &protocol.Report{Hold: report.Hold, Failure: err.Error()}
 			}
 		}

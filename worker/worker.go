@@ -36,6 +36,8 @@ const (
 type Config struct {
 	Threads int
 	Logger  *slog.Logger
+	// ExitWhenIdle, unless it is 0, makes Serve return once no thread has had a task for that long.
+	ExitWhenIdle time.Duration
 	// Network is set for a worker that lives for one job in the coordinator's process. It saves fetching and
 	// compiling the instance, and the worker stops without handing anything back.
 	Network *network.Network
@@ -73,6 +75,9 @@ type worker struct {
 	change    context.CancelFunc
 	// busy is indexed by thread, and holds the job that it works for, if any.
 	busy []*job
+	// lastBusy is when a thread last began or ended a task, and lastMismatch when another version was last answered.
+	lastBusy, lastMismatch time.Time
+	mismatches             int
 }
 
 // Serve works until ctx ends, then hands back its open nodes and returns nil within two seconds.
@@ -104,6 +109,8 @@ func Serve(ctx context.Context, conn *nats.Conn, config Config) error {
 	w.Logger.Info("serving", "threads", w.Threads)
 	select {
 	case <-ctx.Done():
+	case <-w.idle(quit):
+		w.Logger.Info("leaving, as there is no work", "idle", w.ExitWhenIdle)
 	case <-closed:
 		err = courier.Closed()
 	}
@@ -122,7 +129,7 @@ func newWorker(config Config, courier *protocol.Courier) *worker {
 	w := &worker{Config: config, name: host + "-" + rand.Text()[:8], courier: courier, jobs: make(map[uuid.UUID]*job)}
 	w.Threads = cmp.Or(w.Threads, runtime.GOMAXPROCS(0))
 	w.Logger = cmp.Or(w.Logger, slog.New(slog.DiscardHandler)).With("worker", w.name)
-	w.busy = make([]*job, w.Threads)
+	w.busy, w.lastBusy = make([]*job, w.Threads), time.Now()
 	return w
 }
 
@@ -145,6 +152,12 @@ func (w *worker) awaitThreads(threads *sync.WaitGroup) {
 
 // hear takes a beacon, and starts serving its run if that is new.
 func (w *worker) hear(message *nats.Msg) {
+	if version, differs := protocol.OtherVersion(message.Data); differs {
+		if !protocol.IsRollCall(message.Data) {
+			w.reportMismatch(version)
+		}
+		return
+	}
 	beacon, err := protocol.Read[protocol.Beacon](w.lines, w.courier.Route(uuid.Nil, 0, 0), message.Data)
 	if err == nil && beacon.Lease < protocol.MinLease {
 		err = fmt.Errorf("%w: its lease is %v", protocol.ErrMalformed, beacon.Lease)
@@ -197,7 +210,7 @@ func (w *worker) servedJobs() (jobs []*job, unchanged context.Context) {
 func (w *worker) setBusy(thread int, j *job) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.busy[thread] = j
+	w.busy[thread], w.lastBusy = j, time.Now()
 }
 
 // threadsFor counts the threads that are not busy with another job.

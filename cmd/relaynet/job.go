@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -15,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet"
+	"relaynet/internal/cluster/backup"
 	"relaynet/internal/report"
 	"relaynet/internal/report/outfile"
 	"relaynet/internal/solver/subtree"
@@ -41,8 +43,10 @@ func (f *jobFlags) register(cmd *cobra.Command, logLevel slog.Level) {
 	flags.Float64Var(&o.Gap, "gap", 0, "stop once the design is within this `FRACTION` of the bound, such as 0.01")
 	flags.Int64Var(&o.NodeLimit, "node-limit", 0, "stop after `N` nodes, counted from this start")
 	flags.StringVar(&o.Checkpoint, "checkpoint", "", "keep the job's state in `FILE`, and resume from it if it exists")
+	flags.StringVar(&o.Backup, "backup", "", "copy the job's state to `FILE` or s3://BUCKET/KEY, and resume from it if the checkpoint is missing")
+	flags.Var((*seconds)(&o.BackupEvery), "backup-every", "the time between backups (default 5m)")
 	flags.StringVar(&f.start, "start", "", "begin from the design in an earlier `RESULT`")
-	flags.StringVarP(&f.out, "out", "o", "", "write the result to `FILE` as JSON")
+	flags.StringVarP(&f.out, "out", "o", "", "write the result to `FILE` as JSON, also as the design improves")
 	flags.StringVar(&f.report, "report", "", "write a report to `FILE`: .html, .svg, .geojson or .csv")
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON instead of the summary")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no progress")
@@ -87,6 +91,8 @@ func (f *jobFlags) run(cmd *cobra.Command, path string, solve func(context.Conte
 	if !f.quiet {
 		f.options.Progress = f.log.progressPrinter(cmd.ErrOrStderr())
 	}
+	f.options.Notice = func(text string) { f.log.warn(cmd.ErrOrStderr(), text) }
+	f.refreshOutputs(instance)
 	ctx, stop := untilSignal(cmd.Context())
 	defer stop()
 	result, err := solve(ctx, instance)
@@ -115,6 +121,12 @@ func (f *jobFlags) checkDestinations(cmd *cobra.Command, instancePath string) er
 		}
 		taken = append(taken, path)
 	}
+	if location := f.options.Backup; location != "" && !backup.IsRemote(location) {
+		// One that cannot be written yet, as on a disk that is not mounted, only warns.
+		if err := outfile.CheckDistinct(location, append(reportInputs(cmd, f.start), taken...)...); err != nil {
+			return err
+		}
+	}
 	if f.report != "" {
 		_, err := report.FormatOf(f.report)
 		return err
@@ -134,6 +146,28 @@ func (f *jobFlags) read(cmd *cobra.Command, path string) (*shared.Instance, erro
 		f.options.Start, err = readResult(f.start)
 	}
 	return instance, err
+}
+
+// refreshOutputs has the files of --out and --report replaced as the design improves. A pipe gets only the last result.
+func (f *jobFlags) refreshOutputs(instance *shared.Instance) {
+	toOut, toReport := f.out != "-" && outfile.Replaceable(f.out), outfile.Replaceable(f.report)
+	if !toOut && !toReport {
+		return
+	}
+	warned := false
+	f.options.Improved = func(result *shared.Result) {
+		text, err := indentedJSON(result)
+		if err == nil && toOut {
+			err = outfile.Save(f.out, text)
+		}
+		if toReport {
+			err = errors.Join(err, report.WriteFile(f.report, instance, result))
+		}
+		if err != nil && !warned {
+			f.options.Notice(fmt.Sprint("The result so far could not be written: ", err))
+		}
+		warned = err != nil
+	}
 }
 
 // deliver tries every output, so that one failing does not lose the design.
@@ -168,12 +202,12 @@ func (f *jobFlags) advice(result *shared.Result) string {
 	case f.rescued != "":
 		return fmt.Sprintf("There was no --checkpoint, so the job's state was saved in %s. "+
 			"To resume, move that file somewhere safe and name it with --checkpoint.", f.rescued)
-	case f.options.Checkpoint == "":
+	case f.options.Checkpoint == "" && f.options.Backup == "":
 		return "The search tree was not kept. Add --checkpoint FILE, and the same command will resume where it stopped."
 	case f.quiet:
 		return ""
 	}
-	return "Run the same command again to resume from " + f.options.Checkpoint + "."
+	return "Run the same command again to resume from " + cmp.Or(f.options.Checkpoint, f.options.Backup) + "."
 }
 
 func exitCodeOf(result *shared.Result) error {

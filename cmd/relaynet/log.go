@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet"
+	"relaynet/internal/report/inert"
 )
 
 // logFlags choose the structured log on standard error.
@@ -44,6 +45,15 @@ func (f *logFlags) note(w io.Writer, text string) {
 		f.loggerAt(w, slog.LevelInfo).Info(text)
 	} else {
 		fmt.Fprintln(w, text)
+	}
+}
+
+// warn is note for something that has gone wrong.
+func (f *logFlags) warn(w io.Writer, text string) {
+	if f.format == "json" {
+		f.loggerAt(w, slog.LevelWarn).Warn(text)
+	} else {
+		fmt.Fprintln(w, "warning:", inert.Visible(text))
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"relaynet"
+	"relaynet/internal/cluster/protocol"
 )
 
 // metricsServer shows a job's latest progress to Prometheus.
@@ -33,7 +34,7 @@ func serveMetrics(ctx context.Context, address string, log *slog.Logger) (*metri
 	m := new(metricsServer)
 	m.latest.Store(new(relaynet.Progress))
 	registry, routes := prometheus.NewRegistry(), http.NewServeMux()
-	registry.MustRegister(prometheus.CollectorFunc(m.collect))
+	registry.MustRegister(m)
 	routes.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{}))
 	m.server.Handler, m.server.ReadHeaderTimeout = routes, 10*time.Second
 	go m.server.Serve(listener) //nolint:errcheck // it returns when close is called
@@ -52,7 +53,11 @@ func (m *metricsServer) recording(next func(relaynet.Progress)) func(relaynet.Pr
 	}
 }
 
-func (m *metricsServer) collect(metrics chan<- prometheus.Metric) {
+// Describe says nothing, since the metrics and their labels vary with the job.
+func (*metricsServer) Describe(chan<- *prometheus.Desc) {}
+
+// Collect implements prometheus.Collector.
+func (m *metricsServer) Collect(metrics chan<- prometheus.Metric) {
 	p := m.latest.Load()
 	put := func(kind prometheus.ValueType, name string, value float64, help string) {
 		metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("relaynet_"+name, help, nil, nil), kind, value)
@@ -73,4 +78,19 @@ func (m *metricsServer) collect(metrics chan<- prometheus.Metric) {
 	put(counter, "tasks_total", float64(p.Stats.Tasks), "Tasks finished over all starts.")
 	put(counter, "lp_solves_total", float64(p.Stats.LPSolves), "LPs solved over all starts.")
 	put(counter, "cuts_shared_total", float64(p.Stats.CutsShared), "Cuts that have entered the job's pool.")
+	h := p.Health
+	put(counter, "lost_leases_total", float64(h.LostLeases), "Leases that ran out in this start.")
+	put(counter, "failed_tasks_total", float64(h.FailedTasks), "Attempts at a task that ended in an error in this start.")
+	put(counter, "commits_total", float64(h.Commits), "Transactions written to the checkpoint in this start.")
+	put(counter, "commit_seconds_total", h.CommitSeconds, "The time that those have taken.")
+	put(gauge, "checkpoint_bytes", float64(h.CheckpointBytes), "The size of the checkpoint's file.")
+	if h.BackupAge != nil {
+		put(gauge, "backup_age_seconds", *h.BackupAge, "Time since the last backup that worked, or before that since the start.")
+	}
+	versions := prometheus.Labels{"coordinator_protocol": fmt.Sprint(protocol.Version), "worker_protocol": ""}
+	if h.MismatchedWorkers > 0 {
+		versions["worker_protocol"] = fmt.Sprint(h.MismatchedProtocol)
+	}
+	metrics <- prometheus.MustNewConstMetric(prometheus.NewDesc("relaynet_mismatched_workers",
+		"Worker processes that speak another protocol version, and so do nothing.", nil, versions), gauge, float64(h.MismatchedWorkers))
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"relaynet/internal/cluster/backup"
+	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/report"
 	"relaynet/internal/report/outfile"
 	"relaynet/shared"
@@ -25,9 +27,10 @@ type reportFlags struct {
 func newReportCommand() *cobra.Command {
 	var flags reportFlags
 	cmd := &cobra.Command{
-		Use:   "report INSTANCE RESULT",
+		Use:   "report (INSTANCE RESULT | [INSTANCE] CHECKPOINT | [INSTANCE] BACKUP)",
 		Short: "Draw a result as an HTML page, SVG, GeoJSON or CSV",
-		Long: `Check a result against its instance and write a report of it.
+		Long: `Check a result against its instance and write a report of it. A checkpoint or backup gives
+the result so far, without searching, also while the job runs.
 
 The HTML page is one file that works offline: a map, each commodity's route, the cost split,
 the bill of materials and the search over time. Give the instance the same input flags as
@@ -37,9 +40,10 @@ Without --out the report goes to standard output. A page is not printed to a ter
 saved beside RESULT instead, with the extension .html.`,
 		Example: `  relaynet report network.json result.json --out plan.html
   relaynet report network.json result.json --out plan.geojson
-  relaynet report network.json result.json --format csv`,
-		Args: cobra.ExactArgs(2),
-		RunE: func(cmd *cobra.Command, args []string) error { return flags.run(cmd, args[0], args[1]) },
+  relaynet report network.json result.json --format csv
+  relaynet report job.db --out plan.html`,
+		Args: cobra.RangeArgs(1, 2),
+		RunE: flags.run,
 	}
 	cmd.Flags().StringVarP(&flags.out, "out", "o", "", "write the report to `FILE` (- for standard output)")
 	cmd.Flags().StringVar(&flags.format, "format", "", "html, svg, geojson or csv (default: by the extension of --out, else html)")
@@ -49,7 +53,12 @@ saved beside RESULT instead, with the extension .html.`,
 	return cmd
 }
 
-func (f *reportFlags) run(cmd *cobra.Command, instancePath, resultPath string) error {
+func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
+	instancePath, resultPath := args[0], args[len(args)-1]
+	stored := backup.Holds(resultPath) || checkpoint.Holds(resultPath)
+	if len(args) == 1 && !stored {
+		return usageErrorf("give an INSTANCE and a RESULT, or a checkpoint or backup, which %s is not", resultPath)
+	}
 	if instancePath == "-" && resultPath == "-" {
 		return usageErrorf("only one of INSTANCE and RESULT can come from standard input")
 	}
@@ -63,11 +72,13 @@ func (f *reportFlags) run(cmd *cobra.Command, instancePath, resultPath string) e
 			return err
 		}
 	}
-	instance, err := f.input.read(cmd, instancePath)
-	if err != nil {
-		return err
+	var instance *shared.Instance
+	var result *shared.Result
+	if stored {
+		instance, result, err = readStored(cmd, &f.input, args)
+	} else if instance, err = f.input.read(cmd, instancePath); err == nil {
+		result, err = readResult(resultPath)
 	}
-	result, err := readResult(resultPath)
 	if err != nil {
 		return err
 	}
@@ -108,7 +119,7 @@ func (f *reportFlags) destination(format report.Format, resultPath string) strin
 		return f.out
 	case format != report.HTML || !term.IsTerminal(int(os.Stdout.Fd())):
 		return "-"
-	case resultPath == "-":
+	case resultPath == "-" || backup.IsRemote(resultPath):
 		return "report.html"
 	}
 	return strings.TrimSuffix(resultPath, filepath.Ext(resultPath)) + ".html"

@@ -25,9 +25,9 @@ func statusCommand() *cobra.Command {
 	var server natsFlags
 	var asJSON bool
 	cmd := &cobra.Command{
-		Use:   "status (CHECKPOINT | --nats URL)",
+		Use:   "status (CHECKPOINT | BACKUP | --nats URL)",
 		Short: "Show the state of a stopped or running job",
-		Long: `Show the job in a checkpoint, which may be in use, or every job that is running on a NATS server.
+		Long: `Show the job in a checkpoint, which may be in use, or in a backup, or every job that is running on a NATS server.
 With --json a checkpoint gives one object, and a server a list of them.`,
 		Example: "  relaynet status job.db\n  relaynet status --nats nats://127.0.0.1:4222 --json",
 		Args:    cobra.MaximumNArgs(1),
@@ -100,6 +100,11 @@ func describeJob(job coordinator.Progress) string {
 	} else if job.OpenNodes > 0 {
 		state = "stopped; it can be resumed"
 	}
+	var warning string
+	if h := job.Health; h.MismatchedWorkers > 0 {
+		warning = fmt.Sprintf("warning    %s of protocol %d cannot serve this coordinator, of protocol %d; run one release everywhere\n",
+			counted(h.MismatchedWorkers, "worker"), h.MismatchedProtocol, h.Protocol)
+	}
 	return fmt.Sprintf(`job        %s (model %s, %s routing)
 state      %s
 status     %s
@@ -110,5 +115,5 @@ nodes      %d searched, %d open
 time       %.1f s over all starts
 `, inert.Visible(job.Name), inert.Visible(string(job.Model)), inert.Visible(string(job.Routing)), state,
 		inert.Visible(string(job.Status)), orDash(job.Objective), job.Bound, percent(job.Gap),
-		job.Stats.Nodes, job.OpenNodes, job.Stats.Seconds)
+		job.Stats.Nodes, job.OpenNodes, job.Stats.Seconds) + warning
 }

@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"log/slog"
 	"runtime"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -18,6 +20,7 @@ type workerFlags struct {
 	nats    natsFlags
 	log     logFlags
 	threads int
+	idle    time.Duration
 }
 
 func workerCommand() *cobra.Command {
@@ -36,6 +39,7 @@ On SIGTERM or Ctrl-C it hands back its open nodes and exits with 0 within two se
 		RunE:    func(cmd *cobra.Command, _ []string) error { return flags.run(cmd) },
 	}
 	cmd.Flags().IntVar(&flags.threads, "threads", runtime.GOMAXPROCS(0), "search with `N` threads")
+	cmd.Flags().Var((*seconds)(&flags.idle), "exit-when-idle", "exit with 0 after this long without work, or without a server")
 	flags.nats.register(cmd)
 	registerConfig(cmd)
 	flags.log.register(cmd, slog.LevelInfo)
@@ -56,13 +60,19 @@ func (f *workerFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	log := f.log.logger(cmd, false)
-	conn, err := broker.Connect(ctx, f.nats.url, f.nats.access, log)
+	connecting, cancel := ctx, func() {}
+	if f.idle > 0 {
+		connecting, cancel = context.WithTimeout(ctx, f.idle)
+	}
+	defer cancel()
+	conn, err := broker.Connect(connecting, f.nats.url, f.nats.access, log)
 	if err == nil {
 		defer conn.Close()
-		return worker.Serve(ctx, conn, worker.Config{Threads: f.threads, Logger: log})
+		return worker.Serve(ctx, conn, worker.Config{Threads: f.threads, Logger: log, ExitWhenIdle: f.idle})
 	}
-	if ctx.Err() != nil {
-		return nil // stopped while waiting for the server
+	if connecting.Err() != nil {
+		log.Info("leaving", "error", err)
+		return nil // stopped or idle while waiting for the server
 	}
 	return err
 }

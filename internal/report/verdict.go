@@ -87,6 +87,7 @@ func stopText(reason shared.StopReason) string {
 		shared.StopGapLimit:    "reached its gap limit",
 		shared.StopRootOnly:    "stopped after the root",
 		shared.StopInterrupted: "was interrupted",
+		shared.StopUnfinished:  "is not finished",
 		shared.StopError:       "failed",
 	}[reason], "stopped")
 }

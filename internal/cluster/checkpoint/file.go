@@ -15,7 +15,11 @@ import (
 type file struct {
 	db     *bbolt.DB
 	handle *os.File
+	// path is the name that it has now.
+	path string
 }
+
+const draftPattern = ".relaynet-*.new"
 
 var errLocked = errors.New("the checkpoint is locked: another run is using it")
 
@@ -41,17 +45,17 @@ func lockForRun(handle *os.File) error {
 // attach hands an open file over to bbolt, which closes it, also on failure.
 func attach(handle *os.File, options bbolt.Options) (*file, error) {
 	options.OpenFile = func(string, int, os.FileMode) (*os.File, error) { return handle, nil }
-	options.FreelistType, options.NoStatistics = bbolt.FreelistMapType, true
+	options.FreelistType = bbolt.FreelistMapType
 	db, err := bbolt.Open(handle.Name(), 0, &options)
-	return &file{db: db, handle: handle}, err
+	return &file{db: db, handle: handle, path: handle.Name()}, err
 }
 
 // create makes a database with its first batch: a scratch one if path is empty. A checkpoint gets its name
 // only once it is complete, so that no moment of death leaves one that cannot be resumed.
-func create(path string, identity Identity, first Batch) (*file, error) {
+func create(path string, first func(*bbolt.Tx) error) (*file, error) {
 	dir, pattern, scratch := "", "relaynet-*.checkpoint", path == ""
 	if !scratch {
-		dir, pattern = filepath.Dir(path), ".relaynet-*.new"
+		dir, pattern = filepath.Dir(path), draftPattern
 	}
 	handle, err := os.CreateTemp(dir, pattern)
 	if err != nil {
@@ -62,13 +66,13 @@ func create(path string, identity Identity, first Batch) (*file, error) {
 		return nil, errors.Join(err, os.Remove(handle.Name()))
 	}
 	err = f.db.Update(func(tx *bbolt.Tx) error {
-		if err := initialize(tx, identity); err != nil {
+		if err := initialize(tx); err != nil {
 			return err
 		}
-		return first.apply(tx)
+		return first(tx)
 	})
 	if err == nil && !scratch {
-		err = publish(handle.Name(), path)
+		err, f.path = publish(handle.Name(), path), path
 	}
 	if err != nil {
 		return nil, errors.Join(err, f.db.Close(), os.Remove(handle.Name()))
@@ -76,13 +80,10 @@ func create(path string, identity Identity, first Batch) (*file, error) {
 	return f, nil
 }
 
-func initialize(tx *bbolt.Tx, identity Identity) error {
-	job, err := tx.CreateBucket([]byte(jobBucket))
-	if err != nil {
-		return err
-	}
-	_, err = tx.CreateBucket([]byte(nodeBucket))
-	return errors.Join(err, put(job, []byte(identityKey), &identity), put(job, []byte(knowledgeKey), &Knowledge{}))
+func initialize(tx *bbolt.Tx) error {
+	_, jobErr := tx.CreateBucket([]byte(jobBucket))
+	_, nodeErr := tx.CreateBucket([]byte(nodeBucket))
+	return errors.Join(jobErr, nodeErr)
 }
 
 // publish renames a file without replacing one that another run has made meanwhile.
@@ -96,10 +97,14 @@ func publish(from, to string) error {
 	default:
 		err = os.Remove(from)
 	}
-	if dir, openErr := os.Open(filepath.Dir(to)); openErr == nil {
+	syncDirectory(to)
+	return err
+}
+
+func syncDirectory(of string) {
+	if dir, err := os.Open(filepath.Dir(of)); err == nil {
 		_ = errors.Join(dir.Sync(), dir.Close()) // not every file system can sync a directory
 	}
-	return err
 }
 
 // close first cuts off the room that bbolt has reserved, so that any later truncation shows.

@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -8,22 +9,16 @@ import (
 	"os"
 
 	"go.etcd.io/bbolt"
-	"golang.org/x/sys/unix"
 
 	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
 
-// Saved is what a checkpoint holds beside its nodes.
-type Saved struct {
-	State     *State
-	Knowledge *Knowledge
-}
-
 // Open locks and checks the checkpoint at path, and shows each open node to visit. If there is no such file,
 // Saved is nil and the first Write creates it. A refusal is a *shared.InputError, and leaves the file untouched.
-func Open(path string, identity Identity, visit func(NodeID, *subtree.Node) error) (*Store, *Saved, error) {
-	store := &Store{identity: identity, path: path, fresh: changes{}}
+func Open(path string, identity Identity, instance *shared.Instance, visit func(NodeID, *subtree.Node) error) (*Store, *Saved, error) {
+	store := Scratch(identity, instance)
+	store.path = path
 	handle, err := os.OpenFile(path, os.O_RDWR, 0)
 	if errors.Is(err, fs.ErrNotExist) {
 		return store, nil, nil
@@ -47,6 +42,7 @@ func Open(path string, identity Identity, visit func(NodeID, *subtree.Node) erro
 	if err != nil {
 		return nil, nil, refusal(path, errors.Join(damaged(err), store.file.db.Close()))
 	}
+	store.inherited = saved.Knowledge
 	return store, saved, nil
 }
 
@@ -54,13 +50,27 @@ func refusal(path string, cause error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](cause); ok {
 		cause = pathErr.Err
 	}
-	return &shared.InputError{File: path, Cause: cause.Error()}
+	refused := &shared.InputError{File: path, Cause: cause.Error()}
+	if errors.Is(cause, ErrDamaged) {
+		return damage{refused}
+	}
+	return refused
 }
+
+// damage is a refusal that is also ErrDamaged.
+type damage struct{ *shared.InputError }
+
+func (d damage) Unwrap() []error { return []error{d.InputError, ErrDamaged} }
 
 // admit makes every check that must come before bbolt sees the file.
 func admit(handle *os.File, want Identity) (*Saved, *census, error) {
 	if err := lockForRun(handle); err != nil {
 		return nil, nil, err
+	}
+	// A run that compacts its file lets go of the one that had the name before.
+	held, heldErr := handle.Stat()
+	if named, err := os.Stat(handle.Name()); err == nil && heldErr == nil && !os.SameFile(held, named) {
+		return nil, nil, errLocked
 	}
 	records, err := jobRecords(handle)
 	if err != nil {
@@ -70,22 +80,23 @@ func admit(handle *os.File, want Identity) (*Saved, *census, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if err := identity.match(want); err != nil {
+	if err := identity.Match("checkpoint", want); err != nil {
 		return nil, nil, err
 	}
 	pages, err := readPages(handle)
 	if err != nil {
 		return nil, nil, err
 	}
-	state, stateErr := jobRecord[State](records, stateKey)
-	knowledge, knowledgeErr := jobRecord[Knowledge](records, knowledgeKey)
-	nodes, censusErr := jobRecord[census](records, censusKey)
-	for _, err := range []error{stateErr, knowledgeErr, censusErr, pages.verify()} {
-		if err != nil {
-			return nil, nil, damaged(err)
-		}
+	saved, err := readSaved(records)
+	if err != nil {
+		return nil, nil, err
 	}
-	return &Saved{State: state, Knowledge: knowledge}, nodes, nil
+	nodes, err := jobRecord[census](records, censusKey)
+	if err = cmp.Or(err, pages.verify()); err != nil {
+		return nil, nil, damaged(err)
+	}
+	saved.Torn = pages.torn
+	return saved, nodes, nil
 }
 
 func jobRecord[T any](records map[string][]byte, key string) (*T, error) {
@@ -93,7 +104,7 @@ func jobRecord[T any](records map[string][]byte, key string) (*T, error) {
 }
 
 func readIdentity(records map[string][]byte) (*Identity, error) {
-	if len(records) == 0 {
+	if records[identityKey] == nil && records[stateKey] == nil {
 		return nil, errForeign
 	}
 	// The version is read alone, since a later format may give the other fields other types.
@@ -107,14 +118,15 @@ func readIdentity(records map[string][]byte) (*Identity, error) {
 	return jobRecord[Identity](records, identityKey)
 }
 
-func (id *Identity) match(want Identity) error {
+// Match says how a checkpoint or backup is not that of the wanted job.
+func (id *Identity) Match(kind string, want Identity) error {
 	switch {
 	case id.Routing != want.Routing:
-		return fmt.Errorf("the checkpoint is for the routing rule %q, not %q", id.Routing, want.Routing)
+		return fmt.Errorf("the %s is for the routing rule %q, not %q", kind, id.Routing, want.Routing)
 	case id.Fingerprint != want.Fingerprint:
-		return fmt.Errorf("the checkpoint belongs to another instance (named %q): the network, costs, limit or commodities differ", id.Name)
+		return fmt.Errorf("the %s belongs to another instance (named %q): the network, costs, limit or commodities differ", kind, id.Name)
 	case id.Model != want.Model:
-		return fmt.Errorf("the checkpoint is for the model %q, not %q", id.Model, want.Model)
+		return fmt.Errorf("the %s is for the model %q, not %q", kind, id.Model, want.Model)
 	}
 	return nil
 }
@@ -140,38 +152,4 @@ func readNodes(tx *bbolt.Tx, visit func(NodeID, *subtree.Node) error) (found cen
 		return visit(id, node)
 	})
 	return found, err
-}
-
-// Peek returns the state in a checkpoint, and whether a run has it open. It does not check the nodes.
-func Peek(path string) (state *State, inUse bool, err error) {
-	handle, err := os.Open(path)
-	if err != nil {
-		return nil, false, refusal(path, err)
-	}
-	defer func() { _ = handle.Close() }()
-	inUse = errors.Is(lock(handle, unix.LOCK_SH), errLocked)
-	_ = lock(handle, unix.LOCK_UN) // closing the file would do so too, but later
-	// A running job may overwrite the pages under this reader. The checksums show that, and it reads again.
-	const attempts = 20
-	for range attempts {
-		if state, err = peek(handle); err == nil {
-			return state, inUse, nil
-		}
-	}
-	return nil, false, refusal(path, err)
-}
-
-func peek(handle *os.File) (*State, error) {
-	records, err := jobRecords(handle)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := readIdentity(records); err != nil {
-		return nil, err
-	}
-	state, err := jobRecord[State](records, stateKey)
-	if err != nil {
-		return nil, damaged(err)
-	}
-	return state, nil
 }

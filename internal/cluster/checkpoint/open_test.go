@@ -66,7 +66,7 @@ func TestCheckpointInUseIsRefusedButCanBePeekedAt(t *testing.T) {
 	must(t, err)
 	expectRefusal(t, path, identity, "locked")
 	for _, wantInUse := range []bool{true, false} {
-		if state, inUse, err := Peek(path); err != nil || inUse != wantInUse || state.NextNode != saved.State.NextNode {
+		if state, inUse, err := Peek(path); err != nil || inUse != wantInUse || state.State.NextNode != saved.State.NextNode {
 			t.Errorf("peeked at %+v, in use: %t, error %v", state, inUse, err)
 		}
 		if wantInUse {
@@ -128,9 +128,9 @@ func TestDamageIsRefusedOrHarmless(t *testing.T) {
 		at := rng.IntN(len(whole)/pageSize)*pageSize + rng.IntN([]int{16, 128, pageSize}[rng.IntN(3)])
 		_, err := file.WriteAt([]byte{whole[at] ^ 1<<rng.IntN(8)}, int64(at))
 		must(t, err)
-		if store, _, got, err := open(path, identity); err != nil {
+		if store, saved, got, err := open(path, identity); err != nil {
 			refused++
-		} else if must(t, store.Close()); !sameNodes(got, want) {
+		} else if must(t, store.Close()); !sameNodes(got, want) && !saved.Torn {
 			t.Fatalf("damage at byte %d changed the tree unnoticed", at)
 		}
 		_, err = file.WriteAt(whole[at:at+1], int64(at))

@@ -33,7 +33,10 @@ var (
 
 var errForeign = errors.New("the file is not a relaynet checkpoint")
 
-func damaged(cause error) error { return fmt.Errorf("the checkpoint is damaged: %w", cause) }
+// ErrDamaged marks the refusal of a checkpoint that is empty, truncated or otherwise broken.
+var ErrDamaged = errors.New("the checkpoint is damaged")
+
+func damaged(cause error) error { return fmt.Errorf("%w: %w", ErrDamaged, cause) }
 
 // pages reads the latest transaction of a bbolt file.
 type pages struct {
@@ -41,8 +44,9 @@ type pages struct {
 	pageSize       uint64
 	root, freelist uint64
 	seen           []bool // by page
-	// only, if set, is the one bucket to enter; records then collects what it holds.
-	only    string
+	// torn is set if only one of the two headers is intact.
+	torn bool
+	// records, if set, collects what all buckets but that of the nodes hold.
 	records map[string][]byte
 }
 
@@ -56,30 +60,50 @@ func readPages(handle *os.File) (*pages, error) {
 	}
 	size := uint64(info.Size())
 	if size == 0 {
-		return nil, errors.New("the checkpoint is empty, as if truncated; delete it to start afresh")
+		return nil, damaged(errors.New("it is empty, as if truncated"))
 	}
-	first, second := make([]byte, metaEnd), make([]byte, metaEnd)
-	if _, _ = handle.ReadAt(first, 0); u32(first[pageHeader:]) != boltMagic {
-		return nil, errForeign
-	}
-	pageSize := uint64(u32(first[pageHeader+8:]))
-	if size < metaEnd || (intactMeta(first) && size < 2*pageSize) {
-		return nil, fmt.Errorf("the checkpoint is truncated: it has only %d bytes", size)
-	}
-	// bbolt would fall back on the older header, and with it on a lower bound than has been reported.
-	if _, _ = handle.ReadAt(second, int64(pageSize)); !intactMeta(first) || !intactMeta(second) || pageSize < metaEnd {
-		return nil, damaged(errors.New("a header fails its checksum"))
-	}
-	meta := first[pageHeader:]
-	if u64(second[pageHeader+48:]) > u64(meta[48:]) {
-		meta = second[pageHeader:]
+	meta, pageSize, torn, err := latestHeader(handle, size)
+	if err != nil {
+		return nil, err
 	}
 	count := u64(meta[40:])
 	if count > size/pageSize {
-		return nil, fmt.Errorf("the checkpoint is truncated: it has %d of %d bytes", size, count*pageSize)
+		return nil, damaged(fmt.Errorf("it is truncated to %d of %d bytes", size, count*pageSize))
 	}
-	p := &pages{handle: handle, pageSize: pageSize, root: u64(meta[16:]), freelist: u64(meta[32:]), seen: make([]bool, count)}
+	p := &pages{handle: handle, pageSize: pageSize, root: u64(meta[16:]), freelist: u64(meta[32:]), seen: make([]bool, count), torn: torn}
 	return p, errors.Join(p.mark(0), p.mark(1))
+}
+
+// latestHeader returns the later of the intact headers. bbolt writes them in turn, each after the pages that it refers
+// to, so when a power cut tears one, the other still has the last commit that finished.
+func latestHeader(handle *os.File, size uint64) (meta []byte, pageSize uint64, torn bool, err error) {
+	at := func(offset uint64) []byte {
+		page := make([]byte, metaEnd)
+		_, _ = handle.ReadAt(page, int64(offset))
+		return page
+	}
+	sizeIn := func(page []byte) uint64 { return uint64(u32(page[pageHeader+8:])) }
+	first := at(0)
+	if !intactMeta(first) {
+		for pageSize = 1 << 10; pageSize <= 1<<16; pageSize *= 2 {
+			if second := at(pageSize); intactMeta(second) && sizeIn(second) == pageSize {
+				return second[pageHeader:], pageSize, true, nil
+			}
+		}
+	}
+	switch pageSize = sizeIn(first); {
+	case u32(first[pageHeader:]) != boltMagic:
+		return nil, 0, false, errForeign
+	case size < metaEnd || (intactMeta(first) && size < 2*pageSize):
+		return nil, 0, false, damaged(fmt.Errorf("it is truncated to %d bytes", size))
+	case !intactMeta(first) || pageSize < metaEnd:
+		return nil, 0, false, damaged(errors.New("both headers fail their checksums"))
+	}
+	second := at(pageSize)
+	if intactMeta(second) && u64(second[pageHeader+48:]) > u64(first[pageHeader+48:]) {
+		first = second
+	}
+	return first[pageHeader:], pageSize, !intactMeta(second), nil
 }
 
 func intactMeta(page []byte) bool {
@@ -191,7 +215,7 @@ func (p *pages) walkLeaf(element []byte) error {
 			p.records[string(key)] = value
 		}
 		return nil
-	case p.only != "" && string(key) != p.only:
+	case p.records != nil && string(key) == nodeBucket:
 		return nil
 	case len(value) < bucketHeader:
 		return errPage
@@ -201,13 +225,13 @@ func (p *pages) walkLeaf(element []byte) error {
 	return p.walk(u64(value))
 }
 
-// jobRecords returns the job bucket's records without touching the nodes or taking a lock.
+// jobRecords returns the job's records without touching the nodes or taking a lock.
 func jobRecords(handle *os.File) (map[string][]byte, error) {
 	p, err := readPages(handle)
 	if err != nil {
 		return nil, err
 	}
-	p.only, p.records = jobBucket, make(map[string][]byte)
+	p.records = make(map[string][]byte)
 	if err := p.walk(p.root); err != nil {
 		return nil, damaged(err)
 	}

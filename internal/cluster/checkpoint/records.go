@@ -6,8 +6,12 @@ package checkpoint
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"hash/crc32"
+
+	"github.com/klauspost/compress/s2"
 
 	"relaynet/internal/cluster/codec"
 	"relaynet/internal/network"
@@ -15,10 +19,11 @@ import (
 )
 
 // Format is the version of the records. A file with a higher one is refused, and one with a lower one is marked with
-// this at its next write. Format 2 adds the decisions on several elements, and version 2 of warm starts.
+// this at its next write. Format 2 adds the decisions on several elements, version 2 of warm starts, and
+// the records after censusKey.
 const Format = 2
 
-// The file has two buckets. One holds these four records, the other the open nodes by NodeID.
+// One bucket holds the open nodes by NodeID, and one the first four of these records.
 const (
 	jobBucket    = "job"
 	nodeBucket   = "nodes"
@@ -26,6 +31,13 @@ const (
 	stateKey     = "state"
 	knowledgeKey = "knowledge"
 	censusKey    = "census"
+	// These are large and change seldom. Each has a bucket of its own name, since bbolt writes a record's neighbours
+	// along with it. The first three take the place of fields in the state and the knowledge.
+	incumbentKey = "incumbent"
+	cutsKey      = "cuts"
+	branchingKey = "branching"
+	baseKey      = "base"
+	instanceKey  = "instance"
 )
 
 // Identity says which problem a checkpoint belongs to.
@@ -71,6 +83,8 @@ type Knowledge struct {
 	// Workers names the threads that have finished a task.
 	Workers []string
 	History []Sample
+	// Base is the root's warm start, which serves any node that has none.
+	Base []byte
 }
 
 // Sample is the incumbent's cost and the bound at one time.
@@ -107,4 +121,54 @@ func decodeRecord[T any](key, record []byte) (*T, error) {
 		return nil, fmt.Errorf("the record %.20q fails its checksum", key)
 	}
 	return codec.Decode[T](record[checksumSize:])
+}
+
+// Saved is what a checkpoint holds beside its nodes.
+type Saved struct {
+	Identity  Identity
+	State     *State
+	Knowledge *Knowledge
+	// Instance is in JSON, as an S2 block. Format 1 has none.
+	Instance []byte
+	// Torn says that one of the file's two headers is unreadable, so that a later commit may have been lost.
+	Torn bool `cbor:"-"`
+}
+
+// ReadInstance unpacks the instance.
+func (s *Saved) ReadInstance() (*shared.Instance, error) {
+	if s.Instance == nil {
+		return nil, errors.New("this checkpoint is of format 1, which does not hold its instance; name the instance too")
+	}
+	text, err := s2.Decode(nil, s.Instance)
+	if err != nil {
+		return nil, err
+	}
+	instance := new(shared.Instance)
+	return instance, json.Unmarshal(text, instance)
+}
+
+func readSaved(records map[string][]byte) (*Saved, error) {
+	identity, err := readIdentity(records)
+	if err != nil {
+		return nil, err
+	}
+	saved := &Saved{Identity: *identity, State: new(State), Knowledge: new(Knowledge)}
+	err = errors.Join(readInto(records, stateKey, saved.State), readInto(records, knowledgeKey, saved.Knowledge))
+	if identity.Format >= 2 {
+		err = errors.Join(err, readInto(records, incumbentKey, &saved.State.Incumbent), readInto(records, instanceKey, &saved.Instance),
+			readInto(records, cutsKey, &saved.Knowledge.Cuts), readInto(records, branchingKey, &saved.Knowledge.Branching),
+			readInto(records, baseKey, &saved.Knowledge.Base))
+	}
+	if err != nil {
+		return nil, damaged(err)
+	}
+	return saved, nil
+}
+
+func readInto[T any](records map[string][]byte, key string, into *T) error {
+	value, err := jobRecord[T](records, key)
+	if err == nil {
+		*into = *value
+	}
+	return err
 }

@@ -28,7 +28,7 @@ func must(t *testing.T, err error) {
 // open also returns the nodes that the file holds.
 func open(path string, identity Identity) (*Store, *Saved, changes, error) {
 	nodes := changes{}
-	store, saved, err := Open(path, identity, func(id NodeID, node *subtree.Node) error {
+	store, saved, err := Open(path, identity, nil, func(id NodeID, node *subtree.Node) error {
 		nodes[id] = node
 		return nil
 	})
@@ -91,7 +91,7 @@ func TestScratchStoreUsesAFileOnlyWhenLarge(t *testing.T) {
 		must(t, err)
 		return len(entries)
 	}
-	store, node := Scratch(identity), &subtree.Node{Warm: make([]byte, spillBytes/2)}
+	store, node := Scratch(identity, nil), &subtree.Node{Warm: make([]byte, spillBytes/2)}
 	store.Put(0, node)
 	store.Delete(0)
 	if store.Put(1, node); store.Due() {

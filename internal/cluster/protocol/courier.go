@@ -3,8 +3,6 @@ package protocol
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"sync"
@@ -37,21 +35,13 @@ var (
 	ErrRefused = errors.New("refused by JetStream")
 )
 
-// parcel stands in for a message that is too large for NATS and waits in an object store instead.
-type parcel struct {
-	Store Queue
-	Name  string
-	Size  int
-	// Single is set when there is one reader, who deletes the object. Others are named by their content's
-	// hash, stored once, and left to expire.
-	Single bool
-}
-
 // Courier sends and receives messages of any size.
 type Courier struct {
 	Conn      *nats.Conn
 	JetStream jetstream.JetStream
 	sharing   sync.Mutex // two uploads of one name would delete each other's chunks
+	// broken holds the names whose last upload failed. The store may list such an object, though chunks are missing.
+	broken sync.Map
 }
 
 // NewCourier returns a courier on the connection.
@@ -67,6 +57,7 @@ type Route struct {
 	Queue Queue
 	// Patience is the time-out for a small message.
 	Patience time.Duration
+	shelf    string
 }
 
 // Route returns the way to send for one generation of a run's queue.
@@ -147,47 +138,6 @@ func Encode[M Message](message *M) ([]byte, error) {
 	return codec.Append([]byte{Version, formInline}, message)
 }
 
-// pack returns the bytes to publish, and the size of the message that they stand for.
-func pack[M Message](ctx context.Context, r Route, message *M) (data []byte, size int, err error) {
-	if data, err = Encode(message); err != nil || int64(len(data)) <= r.Conn.MaxPayload() {
-		return data, len(data), err
-	}
-	p := parcel{Store: r.Queue, Size: len(data)}
-	switch any(message).(type) {
-	case *Report, *Grant, *Heartbeat:
-		p.Name, p.Single = uuid.NewString(), true
-	default:
-		hash := sha256.Sum256(data)
-		p.Name = hex.EncodeToString(hash[:])
-	}
-	if err := r.upload(ctx, p, data[headerSize:]); err != nil {
-		return nil, 0, fmt.Errorf("storing a message of %d bytes in NATS: %w", p.Size, err)
-	}
-	data, err = codec.Append([]byte{Version, formParcel}, &p)
-	return data, p.Size, err
-}
-
-func (r Route) upload(ctx context.Context, p parcel, body []byte) error {
-	ctx, cancel := r.deadline(ctx, p.Size)
-	defer cancel()
-	store, err := r.JetStream.ObjectStore(ctx, string(p.Store))
-	if err != nil {
-		return err
-	}
-	if !p.Single {
-		r.sharing.Lock()
-		defer r.sharing.Unlock()
-		if _, err := store.GetInfo(ctx, p.Name); err == nil {
-			return nil
-		}
-	}
-	_, err = store.PutBytes(ctx, p.Name, body)
-	if _, answered := errors.AsType[*jetstream.APIError](err); answered {
-		return fmt.Errorf("%w: %w", ErrRefused, err)
-	}
-	return err
-}
-
 // Read decodes a message, fetching it first if it came as a parcel.
 func Read[M Message](ctx context.Context, r Route, data []byte) (*M, error) {
 	if len(data) < headerSize || data[1] > formParcel {
@@ -215,21 +165,4 @@ func decode[M Message](body []byte) (*M, error) {
 		return nil, fmt.Errorf("%w: %w", ErrMalformed, err)
 	}
 	return message, nil
-}
-
-func (r Route) download(ctx context.Context, p parcel) ([]byte, error) {
-	if _, ours := RunOfStream(string(p.Store)); !ours {
-		return nil, fmt.Errorf("%w: it names a foreign object store", ErrMalformed)
-	}
-	ctx, cancel := r.deadline(ctx, p.Size)
-	defer cancel()
-	store, err := r.JetStream.ObjectStore(ctx, string(p.Store))
-	if err != nil {
-		return nil, err
-	}
-	body, err := store.GetBytes(ctx, p.Name)
-	if err == nil && p.Single {
-		_ = store.Delete(ctx, p.Name) // otherwise it expires
-	}
-	return body, err
 }

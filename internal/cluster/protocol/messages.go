@@ -134,6 +134,7 @@ type Grant struct {
 	Verdict   Verdict
 	Beacon    Beacon
 	Warm      []byte
+	FromRoot  bool
 	Effort    int64
 	Horizon   network.Cost
 	Cuts      codec.Cuts

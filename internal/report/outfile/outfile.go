@@ -23,16 +23,33 @@ func Check(path string, inputs ...string) error {
 	} else if err == nil && !info.Mode().IsRegular() {
 		return nil
 	}
-	for _, input := range inputs {
-		if input != "" && sameFile(path, input) {
-			return refuse("this would overwrite %s; choose another name", input)
-		}
+	if err := CheckDistinct(path, inputs...); err != nil {
+		return err
 	}
 	draft, err := createBeside(resolve(path))
 	if err != nil {
 		return refuse("cannot write here: %v", cause(err))
 	}
 	return errors.Join(draft.Close(), os.Remove(draft.Name()))
+}
+
+// CheckDistinct is the part of Check that is about the inputs.
+func CheckDistinct(path string, inputs ...string) error {
+	for _, input := range inputs {
+		if input != "" && sameFile(path, input) {
+			return &shared.InputError{File: path, Cause: fmt.Sprintf("this would overwrite %s; choose another name", input)}
+		}
+	}
+	return nil
+}
+
+// Replaceable reports whether a second Save takes the place of the first, which it does not on a pipe or terminal.
+func Replaceable(path string) bool {
+	info, err := os.Stat(path)
+	if stdout, stdoutErr := os.Stdout.Stat(); err == nil {
+		return info.Mode().IsRegular() && (stdoutErr != nil || !os.SameFile(info, stdout))
+	}
+	return path != ""
 }
 
 // Save writes content to path atomically: a failure leaves the earlier file as it was.

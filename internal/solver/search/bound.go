@@ -47,6 +47,9 @@ func (s *searcher) schedule(n *node) schedule {
 	if n.isRoot() {
 		return schedule{least: 8, most: 200, window: 8, patience: 60, enough: 0.012}
 	}
+	if n.behind {
+		return schedule{least: 8, most: 60, window: 4, patience: 20, enough: 0.03}
+	}
 	plan := schedule{least: 2, most: 30, window: 3, patience: 4, enough: 0.2}
 	if n.lastBranch() == subtree.Buy {
 		plan.least *= 2 // the gain is slow to show

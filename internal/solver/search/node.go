@@ -16,6 +16,8 @@ type node struct {
 	domain *sharing.Domain
 	// cold is set while the domain's shares are still equal.
 	cold bool
+	// behind is set if the shares know nothing of the node's decisions.
+	behind bool
 	// reducedAt is the gap at which the domain was last reduced in this slice, or 0.
 	reducedAt float64
 	// origin is how the parent branched, if that happened in this slice.
@@ -24,18 +26,18 @@ type node struct {
 	values []float64
 }
 
-func (s *searcher) open(from *subtree.Node) (*node, error) {
+func (s *searcher) open(from *subtree.Node, fromRoot bool) (*node, error) {
 	if err := from.Validate(s.net); err != nil {
 		return nil, err
 	}
-	n := &node{decisions: from.Decisions, bound: from.Bound, cold: len(from.Warm) == 0}
-	if n.cold {
-		n.domain = sharing.NewDomain(s.plan.Roster)
-	} else {
-		var err error
-		if n.domain, n.cold, err = sharing.DecodeDomain(s.plan.Roster, from.Warm); err != nil {
-			return nil, err
-		}
+	n := &node{decisions: from.Decisions, bound: from.Bound}
+	var err error
+	if n.domain, n.cold, err = sharing.DecodeDomain(s.plan.Roster, from.Warm); err != nil {
+		// The warm start is missing or unreadable. The decisions say all that matters.
+		n.domain, n.cold = sharing.NewDomain(s.plan.Roster), true
+	}
+	if n.behind = fromRoot || n.cold; n.behind {
+		n.domain.Rounds, n.domain.Pinned = 0, false
 	}
 	n.domain.Apply(n.decisions...)
 	return n, nil

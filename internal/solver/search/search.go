@@ -45,6 +45,8 @@ type searcher struct {
 	outcome subtree.Outcome
 	// top is the task's own node.
 	top *node
+	// root is the root's domain, if the task has branched there.
+	root *sharing.Domain
 }
 
 // maxSize limits arcs and nodes times the fewest commodities that a node must be able to carry.
@@ -112,6 +114,10 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 			s.outcome.Open = append(s.outcome.Open, n.export())
 		}
 	}
+	if s.root != nil && len(s.outcome.Open) > 0 {
+		s.outcome.Base = s.root.Encode()
+	}
+	s.root = nil
 	s.outcome.Cuts, s.outcome.Branching = slices.Collect(s.separation.news.All()), s.statistics.report()
 	return s.outcome, nil
 }
@@ -119,7 +125,7 @@ func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.L
 // explore is the node loop. It returns the nodes that are open when the slice ends.
 func (s *searcher) explore(ctx context.Context, task subtree.Task) ([]*node, error) {
 	var err error
-	if s.top, err = s.open(task.Node); err != nil {
+	if s.top, err = s.open(task.Node, task.FromRoot); err != nil {
 		return nil, err
 	}
 	defer func() { s.top = nil }()
@@ -164,6 +170,9 @@ func (s *searcher) process(ctx context.Context, n *node) ([]*node, error) {
 	}
 	if n.bound >= s.cutoff() {
 		return nil, nil
+	}
+	if n.isRoot() {
+		s.root = n.domain.Clone()
 	}
 	return s.branch(ctx, n), nil
 }

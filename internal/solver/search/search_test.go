@@ -30,6 +30,7 @@ type job struct {
 	net    *network.Network
 	best   *network.Design
 	hungry bool
+	base   []byte
 	// The rest adds up the outcomes.
 	cuts                 []subtree.Cut
 	bounds               []network.Cost
@@ -72,7 +73,14 @@ func (j *job) searcher(without subtree.Techniques, few int) subtree.Searcher {
 func (j *job) solve(ctx func() context.Context, searchers ...subtree.Searcher) {
 	for open, turn := []subtree.Node{{}}, 0; len(open) > 0; turn++ {
 		n := open[len(open)-1]
-		outcome, err := searchers[turn%len(searchers)].Search(ctx(), subtree.Task{Node: &n, Effort: 100, Cuts: j.cuts}, j)
+		task := subtree.Task{Node: &n, Effort: 100, Cuts: j.cuts}
+		if j.base != nil && turn%3 == 0 && len(n.Decisions) > 0 {
+			n.Warm, task.FromRoot = j.base, true // as when the coordinator has shed the node's own
+		}
+		outcome, err := searchers[turn%len(searchers)].Search(ctx(), task, j)
+		if outcome.Base != nil {
+			j.base = outcome.Base
+		}
 		if err != nil {
 			j.t.Fatal(err)
 		}
@@ -265,9 +273,19 @@ func TestANodeThatDoesNotFitIsAnError(t *testing.T) {
 	j := newJob(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
 	s := j.searcher(0, strategy.Few)
 	defer s.Close()
-	for _, n := range []subtree.Node{{Warm: []byte{99, 0}}, {Decisions: []subtree.Decision{{Kind: subtree.Ban, Element: 1000}}}} {
-		if _, err := s.Search(t.Context(), subtree.Task{Node: &n}, j); err == nil {
-			t.Errorf("%+v was searched", n)
+	n := subtree.Node{Decisions: []subtree.Decision{{Kind: subtree.Ban, Element: 1000}}}
+	if _, err := s.Search(t.Context(), subtree.Task{Node: &n}, j); err == nil {
+		t.Errorf("%+v was searched", n)
+	}
+}
+
+func TestANodeWithAnUnreadableWarmStartIsSearchedCold(t *testing.T) {
+	for _, warm := range [][]byte{{99, 0}, {1, 0xff, 0xff}, {2}} {
+		j := newJob(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
+		s := j.searcher(0, strategy.Few)
+		outcome, err := s.Search(t.Context(), subtree.Task{Node: &subtree.Node{Warm: warm}, Effort: 1000}, j)
+		if s.Close(); err != nil || len(outcome.Open) > 0 || j.best.Cost != 9 {
+			t.Errorf("%v gives %+v, %v", warm, outcome, err)
 		}
 	}
 }

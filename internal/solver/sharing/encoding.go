@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"hash/crc32"
 	"math"
+	"sync"
 
 	"github.com/klauspost/compress/s2"
+	"github.com/klauspost/compress/zstd"
 
 	"relaynet/internal/network"
 	"relaynet/internal/solver/label"
@@ -18,11 +20,26 @@ import (
 // a new version, and DecodeDomain must go on reading the earlier ones.
 const encodingVersion = 2
 
+// maxUnpacked is above what any domain that fits a worker's memory takes.
+const maxUnpacked = 1 << 30
+
+// Neither can fail with these options.
+var (
+	packer = sync.OnceValue(func() *zstd.Encoder {
+		encoder, _ := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithAllLitEntropyCompression(true), zstd.WithWindowSize(1<<16))
+		return encoder
+	})
+	unpacker = sync.OnceValue(func() *zstd.Decoder {
+		decoder, _ := zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxUnpacked))
+		return decoder
+	})
+)
+
 var errDamaged = errors.New("a node's warm start is damaged or from a later version")
 
 // Encode packs the domain.
 //
-// After the version comes an S2 block, in which numbers are uvarints and parts of 1 are a byte each:
+// After the version comes a Zstandard frame, in which numbers are uvarints and parts of 1 are a byte each:
 //   - a byte for each element, with bit 0 set if it is banned and bit 1 if it is bought;
 //   - twice the rounds, plus 1 if it is pinned; and the checksum of the roster's structure;
 //   - the number of carried commodities, and each one's step from the last;
@@ -33,7 +50,7 @@ var errDamaged = errors.New("a node's warm start is damaged or from a later vers
 //     of terms, and each term's element and coefficient;
 //   - the forest's own claims, as above.
 //
-// Version 1 carries all of the network's commodities and nothing else, and has only the claims, loops and cuts.
+// Version 1 is an S2 block. It carries all of the network's commodities and nothing else, and has only the claims, loops and cuts.
 func (d *Domain) Encode() []byte {
 	w := writer(make([]byte, 0, 4*(len(d.claims)+len(d.branches.claims))+len(d.banned)+16))
 	for e, banned := range d.banned {
@@ -66,7 +83,7 @@ func (d *Domain) Encode() []byte {
 		}
 	}
 	w.ledger(&d.branches, d.roster.Forest.Flows())
-	return append([]byte{encodingVersion}, s2.Encode(nil, w)...)
+	return packer().EncodeAll(w, []byte{encodingVersion})
 }
 
 // checksum tells apart rosters whose claimants mean different things.
@@ -107,13 +124,7 @@ func DecodeDomain(roster *Roster, encoded []byte) (d *Domain, cold bool, err err
 	if len(encoded) == 0 || encoded[0] < 1 || encoded[0] > encodingVersion {
 		return nil, false, errDamaged
 	}
-	net := roster.Net
-	claimants := len(net.Commodities) + 2*MaxForestFlows
-	numbers := (len(net.Costs)+1)*claimants*3 + maxLevies*(4+2*net.NodeCount())
-	if size, err := s2.DecodedLen(encoded[1:]); err != nil || size > min(numbers*binary.MaxVarintLen64, math.MaxInt32) {
-		return nil, false, errDamaged
-	}
-	data, err := s2.Decode(nil, encoded[1:])
+	data, err := unpack(encoded[0], encoded[1:])
 	if err != nil {
 		return nil, false, errDamaged
 	}
@@ -132,6 +143,16 @@ func DecodeDomain(roster *Roster, encoded []byte) (d *Domain, cold bool, err err
 		d.populate()
 	}
 	return d, !fits, nil
+}
+
+func unpack(version byte, packed []byte) ([]byte, error) {
+	if version > 1 {
+		return unpacker().DecodeAll(packed, nil)
+	}
+	if size, err := s2.DecodedLen(packed); err != nil || size > maxUnpacked {
+		return nil, errDamaged
+	}
+	return s2.Decode(nil, packed)
 }
 
 // domain reads version 2, and reports whether it fits the roster. If not, it reads no further than the bans.

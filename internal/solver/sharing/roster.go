@@ -38,9 +38,6 @@ type Span struct {
 // Forest lists disjoint sets of two or more nodes. Every design connects each set, whichever way its links point.
 type Forest [][]network.NodeID
 
-// MaxForestFlows is the most flows that a forest may have.
-const MaxForestFlows = 200
-
 // Flows returns the number of searches that the forest takes in a volume step: each set may share the tree of any
 // earlier one.
 func (f Forest) Flows() (flows int) {

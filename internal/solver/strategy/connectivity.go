@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// maxForestClaims bounds the forest's flows × arcs.
-	maxForestClaims = 400_000
+	// These bound the forest's flows, and its flows × arcs.
+	maxForestFlows, maxForestClaims = 200, 400_000
 	// maxTerminals is the most nodes of one set. More add little to the bound, and each takes a search.
 	maxTerminals = 64
 )
@@ -120,7 +120,7 @@ func spansNetwork(net *network.Network, nodes []network.NodeID) bool {
 
 // affordable returns as much of a forest as its limits allow.
 func affordable(net *network.Network, sets sharing.Forest) (forest sharing.Forest) {
-	flows := min(sharing.MaxForestFlows, maxForestClaims/len(net.Arcs))
+	flows := min(maxForestFlows, maxForestClaims/len(net.Arcs))
 	for k, terminals := range sets {
 		room := min((flows-forest.Flows()+1)/(k+1), maxTerminals)
 		if room < 2 {

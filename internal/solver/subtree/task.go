@@ -23,6 +23,8 @@ type Settings struct {
 type Task struct {
 	// Node is the root of the subtree to search. It is nil for a task that only looks for better designs.
 	Node *Node
+	// FromRoot says that the node's Warm is an Outcome's Base, and not its own.
+	FromRoot bool
 	// Round tells a job's design-only tasks apart, so that each tries something else.
 	Round uint64
 	// Effort is the length of the slice, in milliseconds of a typical core. The search counts operations
@@ -43,6 +45,8 @@ type Task struct {
 // offered or known so far lies under one of the Open nodes.
 type Outcome struct {
 	Open []Node `json:"open"`
+	// Base is the root's warm start, from the slice that branched there. It is valid for every node.
+	Base []byte `json:"base,omitempty"`
 	// Design is the best design that this slice offered or pruned against, if any. The pruning is only
 	// valid together with it, so the coordinator must not apply the outcome without a design as cheap.
 	Design *network.Design `json:"design"`

@@ -139,7 +139,7 @@ func TestMalformedMessagesAreLoggedAndDropped(t *testing.T) {
 	s.hire(2, func(_ context.Context, task subtree.Task, _ subtree.Link) (subtree.Outcome, error) {
 		if len(task.Node.Decisions) == 0 {
 			sent := sendEverywhere(t, conn, beacons, junk)
-			eventually(t, "the log lines", func() bool { return strings.Count(s.log.String(), "message dropped") >= sent })
+			eventually(t, "the log lines", func() bool { return strings.Count(s.log.String(), "message dropped") >= sent-1 }) // a worker has other words for the newer beacon
 		}
 		return s.branch(task, 3), nil
 	})
@@ -157,8 +157,10 @@ func sendEverywhere(t *testing.T, conn *nats.Conn, beacons *nats.Subscription, p
 	for beacon.Generation == 0 {
 		message, err := beacons.NextMsg(patience)
 		must(t, err)
-		beacon, err = protocol.Read[protocol.Beacon](t.Context(), protocol.Route{}, message.Data)
-		must(t, err)
+		if !protocol.IsRollCall(message.Data) {
+			beacon, err = protocol.Read[protocol.Beacon](t.Context(), protocol.Route{}, message.Data)
+			must(t, err)
+		}
 	}
 	for _, payload := range payloads {
 		for _, subject := range []string{

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
 	"syscall"
@@ -13,7 +14,7 @@ import (
 	"relaynet/shared"
 )
 
-var faultSeeds = flag.Int("fault-seeds", 3, "how many seeds TestFaults runs")
+var faultSeeds = flag.Int("fault-seeds", 4, "how many seeds TestFaults runs")
 
 // storm is one job under a series of faults.
 type storm struct {
@@ -24,6 +25,8 @@ type storm struct {
 	server     *server
 	proxy      *proxy
 	checkpoint string
+	// amnesia lists the starts that had only the backup.
+	amnesia []int
 	// starts lists the coordinators; the last is alive.
 	starts []*process
 	// workers are alive and awake.
@@ -35,7 +38,7 @@ func TestFaults(t *testing.T) {
 	for seed := range uint64(*faultSeeds) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			t.Parallel()
-			runStorm(t, wideJob, seed)
+			runStorm(t, []job{wideJob, backboneJob}[seed%2], seed)
 		})
 	}
 }
@@ -45,19 +48,24 @@ func runStorm(t *testing.T, job job, seed uint64) {
 		t: t, job: job, rng: rand.New(rand.NewPCG(seed, 0)),
 		relaynet: relaynetProgram(t), checkpoint: filepath.Join(t.TempDir(), "job.db"),
 	}
-	s.server, s.proxy = proxiedServer(t)
+	config := []string{"max_payload: 64MB"}
+	if seed%4 >= 2 {
+		config = []string{"max_payload: 16KB", limited("max_streams: 4, max_mem: 32MB, max_ack_pending: 10, max_bytes_required: true")}
+	}
+	s.server = newServer(t, config...).start(t)
+	s.proxy = newProxy(t, s.server)
 	s.proxy.locked(func() { s.proxy.noise = rand.New(rand.NewPCG(seed, 1)) })
 	s.addWorker()
 	s.addWorker()
 	s.startCoordinator()
 
 	faults := []func(){
-		s.addWorker, s.killWorker, s.killWorker, s.freezeWorker, s.dismissWorker,
-		s.killCoordinator, s.killCoordinator, s.wipeServer, s.killEverything,
+		s.addWorker, s.killWorker, s.killWorker, s.freezeWorker, s.dismissWorker, s.stallWorker,
+		s.killCoordinator, s.killCoordinator, s.wipeServer, s.killEverything, s.loseCheckpoint,
 	}
 	s.rng.Shuffle(len(faults), func(i, j int) { faults[i], faults[j] = faults[j], faults[i] })
 	for _, fault := range faults {
-		s.proxy.advance(1+s.rng.IntN(20), s.coordinator())
+		s.proxy.advance(1+s.rng.IntN(16), s.coordinator())
 		if !s.coordinator().running() {
 			t.Fatal("the job ended before all faults had struck")
 		}
@@ -80,7 +88,16 @@ func runStorm(t *testing.T, job job, seed uint64) {
 // checkBounds follows the bound through all that any start has reported, and through the result's history.
 func (s *storm) checkBounds(result *shared.Result) {
 	var reported, history []shared.Decimal
-	for _, start := range s.starts {
+	check := func(bounds []shared.Decimal) {
+		if !slices.IsSortedFunc(append(bounds, s.job.optimum(s.t)), shared.Decimal.Cmp) {
+			s.t.Errorf("the bounds %v fall, or pass the optimum", bounds)
+		}
+	}
+	for at, start := range s.starts {
+		if slices.Contains(s.amnesia, at) { // a backup may be behind
+			check(reported)
+			reported = nil
+		}
 		for _, e := range start.events("progress") {
 			reported = append(reported, e.Progress.Bound)
 		}
@@ -88,17 +105,17 @@ func (s *storm) checkBounds(result *shared.Result) {
 	for _, sample := range result.History {
 		history = append(history, sample.Bound)
 	}
-	for _, bounds := range [][]shared.Decimal{reported, history} {
-		if len(bounds) < 3 || !slices.IsSortedFunc(append(bounds, s.job.optimum(s.t)), shared.Decimal.Cmp) {
-			s.t.Errorf("the bounds %v are too few, fall, or pass the optimum", bounds)
-		}
+	check(reported)
+	if check(history); len(reported) == 0 || len(history) < 3 {
+		s.t.Errorf("the bounds %v and %v are too few", reported, history)
 	}
 }
 
 func (s *storm) coordinator() *process { return s.starts[len(s.starts)-1] }
 
 func (s *storm) startCoordinator() {
-	s.starts = append(s.starts, s.relaynet.coordinator(s.job, "--nats", s.server.url(), "--checkpoint", s.checkpoint, "--lease=800ms"))
+	s.starts = append(s.starts, s.relaynet.coordinator(s.job, "--nats", s.server.url(), "--checkpoint", s.checkpoint, "--lease=800ms",
+		"--backup", s.checkpoint+".backup", "--backup-every=200ms"))
 }
 
 func (s *storm) addWorker() { s.workers = append(s.workers, s.relaynet.worker(s.proxy.url())) }
@@ -120,6 +137,20 @@ func (s *storm) freezeWorker() {
 	worker := s.pickWorker()
 	worker.signal(syscall.SIGSTOP)
 	s.frozen = append(s.frozen, worker)
+}
+
+// stallWorker holds a worker up for longer than its lease.
+func (s *storm) stallWorker() {
+	worker := s.workers[s.rng.IntN(len(s.workers))]
+	worker.signal(syscall.SIGSTOP)
+	time.AfterFunc(1200*time.Millisecond, func() { worker.signal(syscall.SIGCONT) })
+}
+
+func (s *storm) loseCheckpoint() {
+	s.coordinator().kill()
+	must(s.t, os.Remove(s.checkpoint))
+	s.amnesia = append(s.amnesia, len(s.starts))
+	s.startCoordinator()
 }
 
 func (s *storm) killCoordinator() {

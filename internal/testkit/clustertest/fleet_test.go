@@ -3,8 +3,6 @@ package clustertest
 import (
 	"encoding/json"
 	"fmt"
-	"io"
-	"net/http"
 	"slices"
 	"strings"
 	"syscall"
@@ -146,13 +144,9 @@ func TestStatusAndMetricsShowAWaitingJob(t *testing.T) {
 		t.Errorf("status shows %+v", jobs)
 	}
 
-	response, err := http.Get(coordinator.await("serving metrics").URL)
-	must(t, err)
-	defer func() { must(t, response.Body.Close()) }()
-	page, err := io.ReadAll(response.Body)
-	must(t, err)
+	page := scrape(t, coordinator.await("serving metrics").URL)
 	for _, line := range []string{"relaynet_open_nodes 1", "relaynet_queue_length 1", "relaynet_idle_workers 0", "relaynet_gap 1"} {
-		if !strings.Contains(string(page), "\n"+line+"\n") {
+		if !strings.Contains(page, "\n"+line+"\n") {
 			t.Errorf("the metrics lack %q:\n%s", line, page)
 		}
 	}

@@ -23,6 +23,8 @@ var (
 	branchingJob = job{instance: "synthetic/konak1-050N-10K-35L.json", flags: []string{plainSearch(), "--slice=1ms"}}
 	// wideJob takes some 400 nodes to prove, however early its optimum is found, with every technique at work.
 	wideJob = job{instance: "synthetic/konak1-080N-10K-30L.json", flags: []string{"--slice=1ms"}}
+	// backboneJob has two-way links and all pairs, so a spanning tree and lazy commodities. It takes some 600 nodes.
+	backboneJob = job{instance: "synthetic/backbone-37.json", flags: []string{"--slice=1ms", "--without=heuristics,cuts,pseudo-costs"}}
 	// endlessJob has one slice, which outlasts any test but is cheap to begin and to break off.
 	endlessJob = job{instance: "synthetic/konak1-080N-10K-30L.json", flags: []string{plainSearch(), "--slice=1h"}}
 )

@@ -62,13 +62,13 @@ type process struct {
 	exited         chan struct{}
 }
 
-// launch starts a program that sees none of the user's own cluster settings.
+// launch starts a program that sees none of the user's own cluster or S3 settings.
 func launch(t *testing.T, env []string, program string, args ...string) *process {
 	t.Helper()
 	p := &process{t: t, cmd: exec.Command(program, args...), exited: make(chan struct{})}
 	p.cmd.Stdout, p.cmd.Stderr = &p.stdout, &p.stderr
 	p.cmd.Env = append(slices.DeleteFunc(os.Environ(), func(setting string) bool {
-		return strings.HasPrefix(setting, "RELAYNET_") && !strings.HasPrefix(setting, "RELAYNET_HIGHS=")
+		return strings.HasPrefix(setting, "AWS_") || (strings.HasPrefix(setting, "RELAYNET_") && !strings.HasPrefix(setting, "RELAYNET_HIGHS="))
 	}), env...)
 	must(t, p.cmd.Start())
 	go func() {

@@ -34,6 +34,8 @@ type proxy struct {
 	seen    map[uuid.UUID]bool
 	// cutOff drops all that workers send, as a partition does.
 	cutOff bool
+	// filter, if set, says whether a report passes, in place of all the above.
+	filter func() bool
 }
 
 func newProxy(t *testing.T, upstream *server) *proxy {
@@ -120,10 +122,19 @@ func (p *proxy) delays(subject string, payload []byte) []time.Duration {
 	if !strings.HasSuffix(subject, "."+string(protocol.ReportDesk)) {
 		return []time.Duration{0}
 	}
-	// The tests see to it that no report is a parcel.
-	report, err := protocol.Read[protocol.Report](context.Background(), protocol.Route{}, payload)
-	if err != nil {
-		panic(err)
+	if p.filter != nil {
+		if p.filter() {
+			return []time.Duration{0}
+		}
+		return nil
+	}
+	// A parcel is not opened, as reading it would remove it. Its bytes tell it from others.
+	report := &protocol.Report{Hold: protocol.Hold{Task: uuid.NewSHA1(uuid.Nil, payload)}}
+	if isParcel := payload[1] == 1; !isParcel {
+		var err error
+		if report, err = protocol.Read[protocol.Report](context.Background(), protocol.Route{}, payload); err != nil {
+			panic(err)
+		}
 	}
 	task := report.Hold.Task
 	if !p.seen[task] {

@@ -57,7 +57,11 @@ func newStage(t *testing.T) *stage {
 
 // hire starts a worker, and returns its connection and the function that stops it.
 func (s *stage) hire(threads int, search script) (conn *nats.Conn, stop func()) {
-	conn = connect(s.t, s.server.URL())
+	return s.hireAt(s.server.URL(), threads, search)
+}
+
+func (s *stage) hireAt(url string, threads int, search script) (conn *nats.Conn, stop func()) {
+	conn = connect(s.t, url)
 	ctx, cancel := context.WithCancel(s.t.Context())
 	stopped := make(chan struct{})
 	go func() {

@@ -1,0 +1,119 @@
+// Package explain finds out why an instance has no design.
+package explain
+
+import (
+	"context"
+	"fmt"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+	"relaynet/shared"
+)
+
+// Infeasibility names a commodity that cannot be routed, and why. It reports false if all can be, so that the network
+// has a design. Once ctx has ended it cannot tell, and reports true.
+func Infeasibility(ctx context.Context, net *network.Network) (shared.Infeasibility, bool) {
+	if len(net.Commodities) == 0 {
+		return shared.Infeasibility{}, false
+	}
+	blame := func(k network.CommodityID, reason string) (shared.Infeasibility, bool) {
+		input := net.Commodities[k].Input
+		pair := net.Instance.Commodities[input]
+		return shared.Infeasibility{Commodity: int(input), Source: pair.Source, Target: pair.Target, Reason: reason}, true
+	}
+	router, limit := label.NewRouter(net), net.Instance.MaxDistance
+	var walk label.Walk
+	for k := range network.CommodityID(len(net.Commodities)) {
+		if !router.Wander(k, &walk) {
+			return blame(k, whyNoWalk(net.Instance, net.Instance.Commodities[net.Commodities[k].Input]))
+		}
+	}
+	for k := range network.CommodityID(len(net.Commodities)) {
+		if !hasSimplePath(ctx, net, router, k) {
+			return blame(k, fmt.Sprintf("every route that stays within the limit of %s visits a node twice", limit))
+		}
+	}
+	if k, found := firstWithoutTree(ctx, net, router); found {
+		return blame(k, "it has a route of its own, but none that forms a tree with the routes to its source's other targets")
+	}
+	if ctx.Err() == nil {
+		return shared.Infeasibility{}, false
+	}
+	return blame(0, "no design routes all commodities; the search for the one at fault was interrupted")
+}
+
+// whyNoWalk tells a missing connection from arcs that are too long, and those from missing relays.
+func whyNoWalk(instance *shared.Instance, pair shared.Commodity) string {
+	switch limit := instance.MaxDistance; {
+	case !connected(instance, pair, func(shared.Arc) bool { return true }):
+		return "no arcs lead from the source to the target"
+	case !connected(instance, pair, func(arc shared.Arc) bool { return arc.Length.Cmp(limit) <= 0 }):
+		return fmt.Sprintf("every route has an arc that is longer than the limit of %s", limit)
+	default:
+		return fmt.Sprintf("every route runs further than the limit of %s between nodes that allow a relay", limit)
+	}
+}
+
+func connected(instance *shared.Instance, pair shared.Commodity, usable func(shared.Arc) bool) bool {
+	next := make(map[string][]string)
+	for _, arc := range instance.Arcs {
+		if usable(arc) {
+			next[arc.From] = append(next[arc.From], arc.To)
+			if arc.Undirected {
+				next[arc.To] = append(next[arc.To], arc.From)
+			}
+		}
+	}
+	reached := map[string]bool{pair.Source: true}
+	for queue := []string{pair.Source}; len(queue) > 0; queue = queue[1:] {
+		for _, node := range next[queue[0]] {
+			if !reached[node] {
+				reached[node], queue = true, append(queue, node)
+			}
+		}
+	}
+	return reached[pair.Target]
+}
+
+func hasSimplePath(ctx context.Context, net *network.Network, router *label.Router, k network.CommodityID) bool {
+	return hasTree(ctx, net, router, []network.CommodityID{k})
+}
+
+// firstWithoutTree finds the first commodity that cannot join the earlier ones of its group in a tree.
+func firstWithoutTree(ctx context.Context, net *network.Network, router *label.Router) (network.CommodityID, bool) {
+	for _, group := range net.Groups {
+		for size := 2; size <= len(group); size++ {
+			if !hasTree(ctx, net, router, group[:size]) {
+				return group[size-1], true
+			}
+		}
+	}
+	return 0, false
+}
+
+// hasTree reports whether the commodities have routes that together enter each node by one arc, with everything
+// bought. Where two arcs enter a node, a tree either avoids the first, or avoids all the others.
+// It answers true once ctx has ended, so that nothing is blamed without proof.
+func hasTree(ctx context.Context, net *network.Network, router *label.Router, commodities []network.CommodityID) bool {
+	walks := make([]*label.Walk, len(commodities))
+	for at, k := range commodities {
+		walks[at] = new(label.Walk)
+		if router.Route(k, label.Blocked, walks[at]) == label.None {
+			return false
+		}
+	}
+	contested, found := router.Conflict(walks...)
+	if !found || ctx.Err() != nil {
+		return true
+	}
+	without := func(blocks func(network.ArcID) bool) bool {
+		for _, a := range net.In(net.Arcs[contested].Head) {
+			if blocks(a) && router.ArcPrices[a] == 0 {
+				router.ArcPrices[a] = label.Blocked
+				defer func() { router.ArcPrices[a] = 0 }()
+			}
+		}
+		return hasTree(ctx, net, router, commodities)
+	}
+	return without(func(a network.ArcID) bool { return a != contested }) || without(func(a network.ArcID) bool { return a == contested })
+}
