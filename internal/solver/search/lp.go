@@ -20,6 +20,8 @@ const (
 	lpGap, lpClaims, lpEffort = 0.02, 60, 10
 	// Its share of all work is lpPart, and a node that it prunes earns it lpReward times that node's work.
 	lpPart, lpReward = 0.03, 2
+	// A search that has done this much without it tries it once on a larger node.
+	lpTrialAfter = 500 * workPerEffort
 )
 
 // leadingLPWork returns how much work the LP may take in place of the volume algorithm at the next node.
@@ -45,7 +47,11 @@ func (s *searcher) tryLP(ctx context.Context, n *node, spent int64) (state, erro
 	// Without a design there is no gap to judge by, and the LP may find one.
 	promising := cutoff == network.Infinite ||
 		(float64(cutoff-1-n.bound) <= lpGap*float64(n.bound) && float64(r.work-r.earned+workPerEffort) <= lpPart*float64(s.bounder.Work()))
-	if !promising || n.domain.Size() > lpClaims*len(s.net.Commodities) {
+	claims := lpClaims * len(s.net.Commodities)
+	if r.work == 0 && s.bounder.Work() > lpTrialAfter {
+		claims *= 3
+	}
+	if !promising || n.domain.Size() > claims {
 		return bounded, nil
 	}
 	state, err := s.solveLP(ctx, n, lpEffort*max(spent, workPerEffort))
