@@ -21,7 +21,12 @@ type Node struct {
 	Y         *float64 `json:"y,omitempty"`
 	Lon       *float64 `json:"lon,omitempty"`
 	Lat       *float64 `json:"lat,omitempty"`
+	// Transit, if false, lets routes begin or end here but not pass through. Nil is true.
+	Transit *bool `json:"transit,omitempty"`
 }
+
+// AllowsTransit reports whether a route may pass through the node.
+func (n *Node) AllowsTransit() bool { return n.Transit == nil || *n.Transit }
 
 // Arc is a link that can be bought. Cost 0 is existing infrastructure.
 type Arc struct {
@@ -31,7 +36,14 @@ type Arc struct {
 	Length Decimal `json:"length"`
 	// Undirected makes the arc one purchase that is usable both ways.
 	Undirected bool `json:"undirected,omitempty"`
+	// Continues marks the next piece of the link that the arc before it belongs to, beyond a site along that link.
+	Continues bool `json:"continues,omitempty"`
+	// Shape is optional, and only used for drawing. It is a pointer so that arcs stay comparable.
+	Shape *Shape `json:"shape,omitempty"`
 }
+
+// Shape lists the bends between an arc's ends: as longitude and latitude if its From has those, or else as x and y.
+type Shape [][2]float64
 
 // Commodity is a pair of nodes that needs a route.
 type Commodity struct {
@@ -100,7 +112,38 @@ func (in *Instance) Validate() error {
 	if fault != nil {
 		return fault
 	}
+	if err := in.validatePieces(); err != nil {
+		return err
+	}
 	return in.validateMagnitudes()
+}
+
+// validatePieces makes sure that a route which takes one piece of a link takes all, so that one can carry the cost.
+func (in *Instance) validatePieces() error {
+	midway := make(map[string]bool)
+	for i, arc := range in.Arcs {
+		if !arc.Continues {
+			continue
+		}
+		if i == 0 || in.Arcs[i-1].To != arc.From || in.Arcs[i-1].Undirected != arc.Undirected {
+			return &InputError{
+				Field: fmt.Sprintf("arcs[%d].continues", i),
+				Cause: "the arc before must end where this one starts, and be undirected if and only if this one is",
+			}
+		}
+		midway[arc.From] = true
+	}
+	for i, pair := range in.Commodities {
+		for end, id := range [2]string{pair.Source, pair.Target} {
+			if midway[id] {
+				return &InputError{
+					Field: fmt.Sprintf("commodities[%d].%s", i, [2]string{"source", "target"}[end]),
+					Cause: fmt.Sprintf("%q is a site along a link, where no route can begin or end", id),
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // validateMagnitudes makes sure that the cost of any design, and any distance, is a Decimal.

@@ -23,10 +23,10 @@ func newConvertCommand() *cobra.Command {
 		Short: "Write a network from another format as relaynet's JSON",
 		Long: `Read a network as solve does, and write the instance as relaynet's JSON, to check or edit it.
 
-INSTANCE is a CSV or TSV table of links, SNDlib (native or XML), GraphML, GML, NetworkX node-link
-JSON, a GNPy topology, TNTP, SteinLib STP, PACE, or relaynet's JSON. It may be gzipped, and - is
-standard input. Flags give what the file lacks, or replace what it says. Whatever is assumed,
-rounded or left out is noted on standard error.`,
+INSTANCE is a CSV or TSV table of links, an Excel workbook, a GMNS folder, GeoJSON, SNDlib (native
+or XML), GraphML, GML, NetworkX's JSON, a GNPy topology, TNTP, SteinLib STP, PACE, or relaynet's
+JSON. It may be gzipped, and - is standard input. Flags give what the file lacks, or replace what
+it says. Whatever is assumed, rounded or left out is noted on standard error.`,
 		Example: `  relaynet convert germany50.txt --max-distance 600 --relay-cost 100 --largest-demands 10 --out germany50.json
   relaynet convert roads.csv --nodes towns.csv --demands trips.csv --max-distance 250 --link-cost 0
   relaynet convert arcs.txt --link-columns from=3,to=4,length=2 --max-distance 80 --relay-cost 1 --commodity 1,339`,

@@ -16,8 +16,8 @@ import (
 
 // inputFlags are the flags of every command that takes an INSTANCE.
 type inputFlags struct {
-	options                                 format.Options
-	nodeColumns, linkColumns, demandColumns []string
+	options                                         format.Options
+	nodeColumns, linkColumns, demandColumns, sheets []string
 }
 
 func (f *inputFlags) register(cmd *cobra.Command) {
@@ -30,17 +30,20 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.Var(amountFlag{value: &o.DefaultLength}, "default-length", "the length of a link that has none and gets none from coordinates")
 	addChoice(cmd, &o.LinkDirection, "link-direction", "which ways all links run", assemble.OneWay, assemble.TwoWay)
 	addChoice(cmd, &o.TwoWayPurchases, "two-way-purchases", "the purchases that open a link both ways", assemble.OnePurchase, assemble.TwoPurchases)
+	flags.Var(amountFlag{value: &o.SiteSpacing}, "site-spacing", "put candidate sites for relays along the links, at most this far apart")
+	flags.BoolVar(&o.AmplifierSites, "amplifier-sites", false, "make GNPy's amplifier sites candidates for a relay")
 
 	flags.StringArrayVar(&o.Commodities, "commodity", nil, "route `SOURCE,TARGET`; repeat the flag for more pairs")
-	flags.StringVar(&o.DemandsPath, "demands", "", "take the commodities from `FILE`: a table, a matrix or TNTP trips")
+	flags.StringVar(&o.DemandsPath, "demands", "", "take the commodities from `FILE`: a table, a matrix, TNTP trips or GNPy's services")
 	flags.IntVar(&o.LargestDemands, "largest-demands", 0, "route only the `N` largest demands")
 	flags.BoolVar(&o.AllPairs, "all-pairs", false, "route every pair of nodes")
 
-	flags.StringVar(&o.NodesPath, "nodes", "", "take the nodes' coordinates and relay costs from `FILE`: a table or TNTP nodes")
+	flags.StringVar(&o.NodesPath, "nodes", "", "take the nodes' coordinates and relay costs from `FILE`: a table, GeoJSON points or TNTP nodes")
 	addChoice(cmd, &o.Coordinates, "coordinates", "what the nodes' coordinates are", assemble.LonLat, assemble.Planar)
-	flags.StringArrayVar(&f.linkColumns, "link-columns", nil, "`ROLE=COLUMN,...` for from, to, length, cost, two_way, one_way")
-	flags.StringArrayVar(&f.nodeColumns, "node-columns", nil, "`ROLE=COLUMN,...` for id, name, relay_cost, x, y, lon, lat")
+	flags.StringArrayVar(&f.linkColumns, "link-columns", nil, "`ROLE=COLUMN,...` for from, to, length, cost, two_way, one_way, direction, geometry")
+	flags.StringArrayVar(&f.nodeColumns, "node-columns", nil, "`ROLE=COLUMN,...` for id, name, relay_cost, x, y, lon, lat, geometry, zone, type, centroid, transit")
 	flags.StringArrayVar(&f.demandColumns, "demand-columns", nil, "`ROLE=COLUMN,...` for source, target, volume")
+	flags.StringArrayVar(&f.sheets, "sheet", nil, "`KIND=NAME` chooses a workbook's sheet of links, nodes or demands; repeat the flag for more")
 	addChoice(cmd, &o.Format, "input-format", "the format, if it is not detected", parse.Formats()...)
 	flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of a legacy encoding of the input, such as windows-1250")
 	addChoice(cmd, &o.DecimalMark, "decimal-mark", "the decimal mark of tables, if it is not detected", sheet.Point, sheet.Comma)
@@ -60,6 +63,9 @@ func (f *inputFlags) read(cmd *cobra.Command, path string) (instance *shared.Ins
 		return nil, err
 	}
 	if o.DemandColumns, err = sheet.ParseMapping(sheet.Demands, f.demandColumns); err != nil {
+		return nil, err
+	}
+	if o.Sheets, err = format.ParseSheets(f.sheets); err != nil {
 		return nil, err
 	}
 	instance, notes, err := format.Read(path, o)

@@ -3,8 +3,10 @@ package main
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,6 +14,7 @@ import (
 
 	"relaynet/internal/cluster/backup"
 	"relaynet/internal/cluster/checkpoint"
+	"relaynet/internal/format"
 	"relaynet/internal/report"
 	"relaynet/internal/report/outfile"
 	"relaynet/shared"
@@ -133,6 +136,7 @@ func reportInputs(cmd *cobra.Command, paths ...string) []string {
 		}
 	}
 	for i, path := range paths {
+		paths = slices.AppendSeq(paths, maps.Values(format.InFolder(path)))
 		if path == "-" {
 			paths[i] = "/dev/stdin" // it may be redirected from a file
 		}

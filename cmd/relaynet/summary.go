@@ -95,6 +95,13 @@ func summarizePurchases(text *strings.Builder, instance *shared.Instance, result
 	}
 	for _, bought := range result.Arcs {
 		arc, arrow := instance.Arcs[bought.Index], " -> "
+		if arc.Continues {
+			arcCost = arcCost.Add(arc.Cost)
+			continue
+		}
+		for next := bought.Index + 1; next < len(instance.Arcs) && instance.Arcs[next].Continues; next++ {
+			arc.To = instance.Arcs[next].To
+		}
 		if arc.Undirected {
 			arrow = " <-> "
 		}

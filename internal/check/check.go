@@ -19,7 +19,12 @@ func Design(instance *shared.Instance, result *shared.Result, routing shared.Rou
 	if result.Objective == nil {
 		return errors.New("the result holds no design")
 	}
-	d := design{instance: instance}
+	d := design{instance: instance, closed: make(map[string]bool)}
+	for _, node := range instance.Nodes {
+		if !node.AllowsTransit() {
+			d.closed[node.ID] = true
+		}
+	}
 	if err := d.buyRelays(result.Relays); err != nil {
 		return err
 	}
@@ -35,9 +40,10 @@ func Design(instance *shared.Instance, result *shared.Result, routing shared.Rou
 // design is what a result buys.
 type design struct {
 	instance *shared.Instance
-	relays   map[string]bool
-	arcs     map[int]bool
-	cost     shared.Decimal
+	// closed holds the nodes without transit.
+	closed, relays map[string]bool
+	arcs           map[int]bool
+	cost           shared.Decimal
 }
 
 func (d *design) buyRelays(ids []string) error {

@@ -49,6 +49,9 @@ func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
 		if !d.arcs[index] {
 			return nil, fmt.Errorf("arc %d is not bought", index)
 		}
+		if d.closed[here] && here != pair.Source {
+			return nil, fmt.Errorf("it passes %q, which allows no transit", here)
+		}
 		arc := &d.instance.Arcs[index]
 		next, leaves := follow(arc, here)
 		if !leaves {

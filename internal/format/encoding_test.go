@@ -20,7 +20,7 @@ import (
 func networks() []string {
 	return []string{
 		"triangle.json", "triangle.csv", "triangle-sndlib.txt", "triangle-sndlib.xml", "triangle.graphml", "triangle.gml",
-		"triangle-node-link.json", "triangle-gnpy.json", "triangle_net.tntp", "triangle.stp",
+		"triangle-node-link.json", "triangle-gnpy.json", "triangle_net.tntp", "triangle.stp", "triangle.geojson",
 	}
 }
 
@@ -80,7 +80,7 @@ func TestLegacyEncodings(t *testing.T) {
 
 func TestFilesThatAreNoInput(t *testing.T) {
 	readText(t, " \n", usual()).fails("the file is empty")
-	readText(t, "PK\x03\x04", usual()).fails("save the sheet as CSV")
+	readText(t, "PK\x03\x04", usual()).fails("no workbook, or a damaged one")
 	readText(t, gzipped(t, sample(t, "triangle.csv"))[:40], usual()).fails("cannot decompress")
 	readPath(t, "testdata/absent.csv", usual()).fails("testdata/absent.csv: no such file")
 	readPath(t, "testdata", usual()).fails("is a directory")

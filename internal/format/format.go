@@ -25,6 +25,9 @@ func ReadResult(path string, stdin io.Reader) (*shared.Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := file.RequireText(); err != nil {
+		return nil, err
+	}
 	return native.ReadResult(file)
 }
 

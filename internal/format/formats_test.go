@@ -80,8 +80,8 @@ func TestTNTP(t *testing.T) {
 	o := usual()
 	o.AllPairs = false
 	readPath(t, "testdata/triangle_net.tntp", o).nodes("1 3 0,0; 2 3 360,0; 3 3 -50,240; 4 3").
-		arcs("1>3 24.5 24.5; 3>2 46.25 46.25; 2>1 36 36").commodities("1>2; 2>1").
-		says("triangle_node.tntp beside", "triangle_trips.tntp beside", "<FIRST THRU NODE> is not enforced", `without any link: "4"`)
+		arcs("1>3 24.5 24.5; 3>2 46.25 46.25; 2>1 36 36").commodities("1>2; 2>1").closed("1; 2").
+		says("triangle_node.tntp beside", "triangle_trips.tntp beside", "below <FIRST THRU NODE> 3", `without any link: "4"`)
 	readText(t, sample(t, "triangle_net.tntp"), o).fails("--demands FILE")
 }
 

@@ -38,11 +38,19 @@ func FuzzNetwork(f *testing.F) {
 		f.Add(sample(f, name), uint8(i))
 		f.Add(sample(f, name), uint8(len(formats)-1))
 	}
+	for _, text := range []string{
+		wrappedGNPy, threeLinks("oneway", "B", "F", "T"), "from;to;wkt\nA;B;LINESTRING (0 0, 3 0, 3 4)\n", workbook(f, "Links\nfrom|to|km\nA|B|1"),
+		`{"nodes":[{"id":1,"x":NaN},{"id":2}],"adjacency":[[{"id":2}],[]]}`, `{"elements":[{"data":{"id":"A"}},{"data":{"source":"A","target":"A"}}]}`,
+	} {
+		f.Add(text, uint8(len(formats)-1))
+	}
 	f.Fuzz(func(t *testing.T, text string, choice uint8) {
 		o := usual()
 		o.Format, o.AllPairs, o.DefaultLength = formats[int(choice)%len(formats)], false, amount("1")
 		checkRead(t, "-", text, o)
 		o.Commodities = []string{"Köln,Bonn"}
+		checkRead(t, "-", text, o)
+		o.SiteSpacing, o.AmplifierSites = amount("20"), true
 		checkRead(t, "-", text, o)
 	})
 }

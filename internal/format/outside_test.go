@@ -54,8 +54,24 @@ func runJSON[T shared.Instance | shared.Result](t *testing.T, command, path, fla
 }
 
 func TestPublicTopologiesAreReadAndSolved(t *testing.T) {
-	dir := fixture.Data(t, "outside/topologies")
-	for _, network := range topologies() {
+	readAndSolve(t, fixture.Data(t, "outside/topologies"), topologies())
+}
+
+func TestPublicExportsAreReadAndSolved(t *testing.T) {
+	const costs = " --relay-cost 1 --link-cost 0"
+	readAndSolve(t, fixture.Data(t, "outside/exports"), []topology{
+		{"gmns-asu", 998, 1836, "--max-distance 0.5 --commodity 1,14" + costs},
+		{"gmns-lima", 2232, 6095, "--max-distance 50000 --commodity 1,138" + costs},
+		{"anaheim.geojson", 416, 914, "--nodes anaheim_nodes.geojson --max-distance 20000 --commodity 1,20" + costs},
+		{"CORONET_Global_Topology.xlsx", 100, 136, "--max-distance 3000 --commodity Miami,Seattle" + costs},
+		{"meshTopologyExampleV2.json", 5, 12, "--demands meshTopologyExampleV2_services.json --max-distance 150" + costs},
+		{"GNPy_api_example.json", 2, 1, "--max-distance 100 --commodity Site_A,Site_B" + costs},
+	})
+}
+
+func readAndSolve(t *testing.T, dir string, networks []topology) {
+	t.Helper()
+	for _, network := range networks {
 		t.Run(network.file, func(t *testing.T) {
 			path := filepath.Join(dir, network.file)
 			instance := runJSON[shared.Instance](t, "convert", path, network.flags)

@@ -3,7 +3,6 @@ package format
 import (
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -24,6 +23,8 @@ type Options struct {
 	Encoding string
 	// NodesPath and DemandsPath name the files that go with the network, if any.
 	NodesPath, DemandsPath string
+	// Sheets chooses sheets of workbooks. An empty name is none.
+	Sheets map[sheet.Kind]string
 	// Stdin, if not nil, is what the path "-" stands for.
 	Stdin io.Reader
 }
@@ -31,12 +32,9 @@ type Options struct {
 // Read reads an instance in any format. The notes say what was assumed, rounded or left out.
 func Read(path string, options Options) (instance *shared.Instance, notes []string, err error) {
 	r := reader{Options: options}
-	file, err := r.open(path)
+	file, err := r.openNetwork(path)
 	if err != nil {
 		return nil, nil, err
-	}
-	if r.Format == "" {
-		r.Format = parse.Detect(file)
 	}
 	if r.Format == parse.Native && r.NodesPath == "" && r.DemandsPath == "" && r.changesNothing() {
 		instance, err = native.ReadInstance(file, native.Supplied{})
@@ -46,23 +44,51 @@ func Read(path string, options Options) (instance *shared.Instance, notes []stri
 	if err != nil {
 		return nil, nil, err
 	}
+	if len(r.Sheets) > 0 && !r.readWorkbook {
+		return nil, nil, &shared.InputError{Field: "--sheet", Cause: "no input is a workbook"}
+	}
 	if instance, err = assemble.Instance(input, &r.Options.Options); err != nil {
 		return nil, nil, err
 	}
 	if r.Format != parse.Native {
 		notes = append(notes, fmt.Sprintf("read %s as %s: %s, %s", file.Name, r.Format,
-			sheet.Count(len(instance.Nodes), "node"), sheet.Count(len(input.Links.Rows), "link")))
+			sheet.Count(input.NodeCount, "node"), sheet.Count(input.LinkCount, "link")))
 	}
 	return instance, append(append(notes, r.notes...), input.Notes...), nil
 }
 
 type reader struct {
 	Options
-	notes     []string
-	stdinUsed bool
+	notes                   []string
+	stdinUsed, readWorkbook bool
 }
 
-func (r *reader) changesNothing() bool { return reflect.ValueOf(r.Options.Options).IsZero() }
+func (r *reader) changesNothing() bool {
+	return reflect.ValueOf(r.Options.Options).IsZero() && len(r.Sheets) == 0
+}
+
+// openNetwork also settles the format.
+func (r *reader) openNetwork(path string) (file *source.File, err error) {
+	if tables := InFolder(path); tables != nil {
+		if path, err = r.enter(path, tables); err != nil {
+			return nil, err
+		}
+	}
+	if file, err = r.open(path); err != nil {
+		return nil, err
+	}
+	if r.Format == "" {
+		r.Format = parse.Detect(file)
+	}
+	switch r.Format {
+	case parse.Excel:
+		return file, nil
+	case parse.UnknownJSON:
+		return nil, file.Errorf(0, "this is JSON of no kind that relaynet reads; those are its own (max_distance, nodes, arcs, commodities), "+
+			"a GeoJSON FeatureCollection, NetworkX's node-link, adjacency and Cytoscape JSON, and GNPy topologies")
+	}
+	return file, file.RequireText()
+}
 
 func (r *reader) open(path string) (*source.File, error) {
 	if path == source.Stdin && r.stdinUsed {
@@ -87,13 +113,13 @@ func (r *reader) gather(path string, file *source.File) (input assemble.Input, e
 	if r.Format == parse.TNTP && r.NodesPath == "" {
 		r.NodesPath = r.beside(path, "_node", "--nodes")
 	}
-	if r.Format == parse.TNTP && r.DemandsPath == "" && (r.LargestDemands > 0 || !r.NamesCommodities()) {
+	if r.Format == parse.TNTP && r.wantsDemands() {
 		r.DemandsPath = r.beside(path, "_trips", "--demands")
 	}
-	if input.MoreNodes, err = r.companion(r.NodesPath, sheet.Nodes, r.NodeColumns, parse.ReadTNTPNodes); err != nil {
+	if input.MoreNodes, err = r.companion(r.NodesPath, sheet.Nodes); err != nil {
 		return input, err
 	}
-	input.MoreDemands, err = r.companion(r.DemandsPath, sheet.Demands, r.DemandColumns, parse.ReadTNTPTrips)
+	input.MoreDemands, err = r.companion(r.DemandsPath, sheet.Demands)
 	return input, err
 }
 
@@ -109,6 +135,8 @@ func (r *reader) network(file *source.File) (*sheet.Network, error) {
 		parse.GNPy:      parse.ReadGNPy,
 		parse.TNTP:      parse.ReadTNTP,
 		parse.STP:       parse.ReadSteiner,
+		parse.GeoJSON:   parse.ReadGeoJSON,
+		parse.Excel:     r.workbook,
 	}[r.Format](file)
 }
 
@@ -128,38 +156,4 @@ func (r *reader) ownJSON(file *source.File) (*sheet.Network, error) {
 func (r *reader) linkTable(file *source.File) (*sheet.Network, error) {
 	links, notes, err := parse.ReadTable(file, sheet.Links, r.LinkColumns)
 	return &sheet.Network{Links: links, Notes: notes}, err
-}
-
-// beside finds the file that TNTP's naming puts next to NAME_net.tntp.
-func (r *reader) beside(path, suffix, flag string) string {
-	stem, named := strings.CutSuffix(strings.TrimSuffix(path, ".gz"), "_net.tntp")
-	for _, extension := range []string{".tntp", ".tntp.gz"} {
-		candidate := stem + suffix + extension
-		if _, err := os.Stat(candidate); named && err == nil {
-			r.notes = append(r.notes, fmt.Sprintf("found %s beside the network, and took it for %s", candidate, flag))
-			return candidate
-		}
-	}
-	return ""
-}
-
-// companion reads a file of nodes or demands, which is a table or in TNTP's form.
-func (r *reader) companion(path string, kind sheet.Kind, mapping sheet.Mapping, tntp func(*source.File) (*sheet.Sheet, error)) (*sheet.Sheet, error) {
-	if path == "" {
-		return nil, nil
-	}
-	file, err := r.open(path)
-	if err != nil {
-		return nil, err
-	}
-	switch format := parse.Detect(file); format {
-	case parse.TNTP:
-		return tntp(file)
-	case parse.CSV:
-		table, notes, err := parse.ReadTable(file, kind, mapping)
-		r.notes = append(r.notes, notes...)
-		return table, err
-	default:
-		return nil, file.Errorf(0, "--%ss takes a table or a TNTP file, and this is in the format %s", kind, format)
-	}
 }

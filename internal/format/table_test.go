@@ -34,10 +34,11 @@ func TestAmbiguousAndBrokenTables(t *testing.T) {
 		{"from,to,length\nA,B,1\nB,C,2,5\n", `:3: 4 cells, but the table has 3 columns`},
 		{"from,to,length,note\nA,B,1,\"open\nB,C,2,x\n", `:2: a quoted cell is not closed`},
 		{"from,to,length,note\nA,B,1,5\"\nB,C,2,\"open\nC,D,3,x\n", `:3: a quoted cell is not closed`},
-		{"from,to,length\nA,B,12 km\n", `:2: length: "12 km" is not a number`},
-		{"from,to,length\nA,B,NaN\n", `:2: length: "NaN" is not a number`},
+		{"from,to,length\nA,B,12 km\nB,C,900 m\n", `:3: length: "900 m" is not a number in the unit of "12 km"`},
+		{"from,to,length\nA,B,12\nB,C,900 m\n", `:3: length: "900 m" is not a number`},
+		{"from,to,length\nA,B,NaN\n", `the length is missing for 1 link`},
 		{"from,to,length\nA,B,1e30\n", `:2: length: 1e30 is too large`},
-		{"from,to,length\nA,B,1\nTotal,,1\n", `:3: to: the node is missing`},
+		{"from,to,length\nA,B,1\nC,,1\n", `:3: to: the node is missing`},
 		{"from,to,length,two_way\nA,B,1,maybe\n", `:2: two_way: "maybe" is neither true nor false`},
 		{"from,to,length,distance\nA,B,1,2\n", `both "length" and "distance" could be the length`},
 		{"from to road name length\nA B 7 1\nB C 8 2\n", `:2: 4 cells, but the table has 5 columns`},
@@ -102,4 +103,20 @@ func TestCoordinatesInDegreesMinutesSeconds(t *testing.T) {
 	for _, row := range []string{"8°15'W;54", "54°75'N;8", "54.5°30';8", `54°36"N;8`, "-54°30'N;8"} {
 		place("B;"+row).fails(":3: lat", strings.Split(row, "°")[0], "neither decimal degrees")
 	}
+}
+
+func TestUnitsAndTotals(t *testing.T) {
+	for text, note := range map[string]string{
+		"from,to,length\nA,B,1.5 km\nB,C,20km\n":           `every "length" is in "km"`,
+		"from;to;length;cost\nA;B;1,5;€ 1,5\nB;C;20;€20\n": `every "cost" is in "€"`,
+		"from,to,length\nA,B,１．５\nB,C,２０\n":                "2 links",
+		"from,to,length\n,,km\nA,B,1.5\nB,C,20\n":          "line 2 as a row of units",
+		"from,to,length\nA,B,1.5\nB,C,20\nTOTAL:,,21\n":    "line 4 as a row of totals",
+		"from,to,length\nA,B,1.5\nB,C,20\n,,21.5\n":        "line 4 as a row of totals",
+	} {
+		readText(t, text, usual()).arcs("A=B 1.5 1.5; B=C 20 20").says(note)
+	}
+	readText(t, "from,to,length\nA,B,1\nB,Total,1\n", usual()).arcs("A=B 1 1; B=Total 1 1")
+	readText(t, "from,to,length\nA,B,1\n,,7\n", usual()).fails(":3: from: the node is missing")
+	readText(t, "from,to,length,cost\nA,B,1,0\n", usual()).says("every link's cost in the file is 0")
 }

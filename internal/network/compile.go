@@ -20,7 +20,8 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	for i, node := range instance.Nodes {
 		ids[node.ID] = NodeID(i)
 	}
-	n := &Network{Instance: instance, Routing: routing, RelayAllowed: make([]bool, len(instance.Nodes))}
+	n := &Network{Instance: instance, Routing: routing}
+	n.splitNodes()
 	n.groupCommodities(ids)
 
 	usable := make([]Arc, 0, len(instance.Arcs))
@@ -39,8 +40,26 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	if err := n.listElements(usable, limitBinds); err != nil {
 		return nil, err
 	}
+	for a := range n.Arcs {
+		n.Arcs[a].Head = n.arrival[n.Arcs[a].Head]
+	}
 	n.index()
 	return n, nil
+}
+
+// splitNodes gives each node without transit a second node, its arrival, which takes over all that enters it and
+// has no arc out. The paths are then exactly those that pass no such node, so no model needs a rule of its own.
+func (n *Network) splitNodes() {
+	for i := range NodeID(len(n.Instance.Nodes)) {
+		n.site = append(n.site, i)
+	}
+	n.arrival = slices.Clone(n.site)
+	for i := range n.Instance.Nodes {
+		if !n.Instance.Nodes[i].AllowsTransit() {
+			n.arrival[i], n.site = NodeID(len(n.site)), append(n.site, NodeID(i))
+		}
+	}
+	n.RelayAllowed = make([]bool, len(n.site))
 }
 
 func (n *Network) groupCommodities(ids map[string]NodeID) {
@@ -61,7 +80,7 @@ func (n *Network) groupCommodities(ids map[string]NodeID) {
 				n.Groups = append(n.Groups, nil)
 			}
 			n.Groups[group] = append(n.Groups[group], k)
-			n.Commodities = append(n.Commodities, Commodity{ids[pair.Source], ids[pair.Target], group, int32(i)})
+			n.Commodities = append(n.Commodities, Commodity{ids[pair.Source], n.arrival[ids[pair.Target]], group, int32(i)})
 		}
 		n.commodityOf = append(n.commodityOf, k)
 	}
@@ -117,7 +136,8 @@ func (n *Network) measure(usable []Arc) error {
 func (n *Network) listElements(usable []Arc, limitBinds bool) error {
 	costs := make([]shared.Decimal, n.NodeCount(), n.NodeCount()+len(usable))
 	for i, node := range n.Instance.Nodes {
-		if limitBinds && node.RelayCost != nil {
+		// A relay at a route's end does nothing for it.
+		if limitBinds && node.RelayCost != nil && node.AllowsTransit() {
 			n.RelayAllowed[i], costs[i] = true, *node.RelayCost
 		}
 	}

@@ -71,7 +71,7 @@ func (n *Network) Describe(design *Design, result *shared.Result) error {
 		return fmt.Errorf("the design's cost %d is out of range", design.Cost)
 	}
 	nodes := n.Instance.Nodes
-	relays, isRelay := []string{}, make([]bool, len(nodes))
+	relays, isRelay := []string{}, make([]bool, n.NodeCount())
 	for _, i := range design.Relays {
 		if i < 0 || int(i) >= len(nodes) {
 			return fmt.Errorf("the design has a relay at node %d of %d", i, len(nodes))
@@ -93,7 +93,7 @@ func (n *Network) Describe(design *Design, result *shared.Result) error {
 			if step > 0 && isRelay[arc.Tail] {
 				route.Relays = append(route.Relays, nodes[arc.Tail].ID)
 			}
-			route.Nodes, route.Arcs = append(route.Nodes, nodes[arc.Head].ID), append(route.Arcs, int(arc.Input))
+			route.Nodes, route.Arcs = append(route.Nodes, nodes[n.site[arc.Head]].ID), append(route.Arcs, int(arc.Input))
 			used[arc.Input] = true
 		}
 		routes = append(routes, route)

@@ -15,7 +15,7 @@ import (
 )
 
 type (
-	// NodeID is a node's position in the instance.
+	// NodeID is a node's position in the instance. After those come the arrivals of the nodes without transit.
 	NodeID int32
 	// ArcID indexes Network.Arcs. An undirected input arc has two.
 	ArcID int32
@@ -70,15 +70,20 @@ type Network struct {
 	// one group per commodity under simple routing, one per source under tree routing.
 	Groups [][]CommodityID
 
-	firstOut    []ArcID
-	in          [][]ArcID
-	opens       [][]ArcID
-	commodityOf []CommodityID // by input position; -1 where the source is the target
-	costUnit    *big.Int      // in millionths
+	// arrival is, by node of the instance, where its arcs and commodities end; site leads back from any node.
+	arrival, site []NodeID
+	firstOut      []ArcID
+	in            [][]ArcID
+	opens         [][]ArcID
+	commodityOf   []CommodityID // by input position; -1 where the source is the target
+	costUnit      *big.Int      // in millionths
 }
 
 // NodeCount returns the number of nodes.
 func (n *Network) NodeCount() int { return len(n.RelayAllowed) }
+
+// Site returns the node of the instance that i stands for.
+func (n *Network) Site(i NodeID) NodeID { return n.site[i] }
 
 // Out returns the half-open range of the arcs that leave i, shortest first.
 func (n *Network) Out(i NodeID) (first, end ArcID) { return n.firstOut[i], n.firstOut[i+1] }
@@ -86,7 +91,8 @@ func (n *Network) Out(i NodeID) (first, end ArcID) { return n.firstOut[i], n.fir
 // In returns the arcs that enter i, shortest first.
 func (n *Network) In(i NodeID) []ArcID { return n.in[i] }
 
-// Opens returns the arcs that buying e opens: none for a relay, otherwise one or two.
+// Opens returns the arcs that buying e opens: none for a relay, otherwise one or two. Two are opposite, unless
+// one of their ends has no transit.
 func (n *Network) Opens(e ElementID) []ArcID { return n.opens[e] }
 
 // Relay returns the element of the relay at i.

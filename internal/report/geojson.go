@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 
 	"relaynet/internal/report/inert"
@@ -106,21 +107,22 @@ func escapeControls(text string) string {
 // features lists lines before points, which is the order to draw them in.
 func (p *plan) features() []feature {
 	var features []feature
-	add := func(about properties, nodes ...string) {
-		features = append(features, feature{"Feature", p.geometry(nodes), about})
+	addAlong := func(about properties, arcs []int, nodes ...string) {
+		features = append(features, feature{"Feature", p.geometry(nodes, arcs), about})
 	}
+	add := func(about properties, nodes ...string) { addAlong(about, nil, nodes...) }
 	for k, r := range p.Routes {
 		about := properties{Kind: "route", Index: k, From: r.Source, To: r.Target, Length: json.Number(r.Length), LongestStretch: &r.Longest}
-		add(about, r.Nodes...)
+		addAlong(about, r.Arcs, r.Nodes...)
 	}
 	if blame := p.blame; blame != nil {
 		add(properties{Kind: "unroutable", Index: blame.Commodity, From: blame.Source, To: blame.Target}, blame.Source, blame.Target)
 	}
 	for _, a := range p.Arcs {
-		add(properties{
+		addAlong(properties{
 			Kind: "arc", Index: a.Index, From: a.From, To: a.To, State: a.State(), TwoWay: &a.TwoWay,
 			Cost: &a.Cost, Length: json.Number(a.Length.String()), Routes: &a.Routes,
-		}, a.From, a.To)
+		}, []int{a.Index}, a.From, a.To)
 	}
 	terminal := p.terminals()
 	for i, node := range p.instance.Nodes {
@@ -132,15 +134,25 @@ func (p *plan) features() []feature {
 	return features
 }
 
-// geometry returns the point or the line through the nodes, or nil if one of them has no place.
-func (p *plan) geometry(ids []string) *geometry {
-	line := make([]position, len(ids))
+// geometry returns the point or the line through the nodes, along the shapes of any arcs between them.
+// It is nil if a node has no place.
+func (p *plan) geometry(ids []string, arcs []int) *geometry {
+	var line []position
 	for i, id := range ids {
 		node := p.instance.Nodes[p.index[id]]
 		if !layout.OnEarth(node) {
 			return nil
 		}
-		line[i] = position{math.Remainder(*node.Lon, 360), *node.Lat}
+		line = append(line, position{math.Remainder(*node.Lon, 360), *node.Lat})
+		if i < len(arcs) && p.instance.Arcs[arcs[i]].Shape != nil {
+			arc, start := p.instance.Arcs[arcs[i]], len(line)
+			for _, bend := range *arc.Shape {
+				line = append(line, position{math.Remainder(bend[0], 360), bend[1]})
+			}
+			if arc.From != id {
+				slices.Reverse(line[start:])
+			}
+		}
 	}
 	if len(line) == 1 {
 		return &geometry{"Point", line[0]}

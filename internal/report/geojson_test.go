@@ -87,3 +87,23 @@ func TestGeoJSONNeedsDegrees(t *testing.T) {
 		}
 	}
 }
+
+func TestShapesAreDrawn(t *testing.T) {
+	instance := &shared.Instance{
+		MaxDistance: shared.Whole(9),
+		Nodes:       []shared.Node{{ID: "A", Lon: new(0.0), Lat: new(0.0)}, {ID: "B", Lon: new(3.0), Lat: new(0.0)}},
+		Arcs:        []shared.Arc{{From: "A", To: "B", Undirected: true, Shape: &shared.Shape{{1, 1}, {2, 1}}}},
+		Commodities: []shared.Commodity{{Source: "B", Target: "A"}},
+	}
+	result := designOf(instance, nil, []int{0})
+	text := render(t, GeoJSON, instance, result)
+	for _, want := range []string{`[[3,0],[2,1],[1,1],[0,0]]},"properties":{"kind":"route"`, `[[0,0],[1,1],[2,1],[3,0]]},"properties":{"kind":"arc"`} {
+		if !strings.Contains(text, want) {
+			t.Errorf("%s\nlacks %s", text, want)
+		}
+	}
+	s := newScene(newPlan(instance, result))
+	if len(s.Bends) != 2 || s.Bends[0].Y > 0.01 || s.Size.Y < 0.3 || strings.Count(newSheet(s, verdict{}).Lines[0].Shaft, "L") != 3 {
+		t.Errorf("the bends are at %v in a drawing of size %v", s.Bends, s.Size)
+	}
+}

@@ -13,6 +13,8 @@ type plan struct {
 	result   *shared.Result
 	// index finds a node by its id.
 	index map[string]int
+	// exists is, by arc, whether its link costs nothing.
+	exists []bool
 	// Relays and Arcs are the bill of materials: what is new, then what exists, each in input order.
 	Relays []relay
 	Arcs   []arc
@@ -28,10 +30,12 @@ type item struct {
 	Cost  shared.Decimal
 	// Routes counts the routes that pass through the item.
 	Routes int
+	// continues marks a later piece of a link, and paidBefore one whose link has a cost on an earlier piece.
+	continues, paidBefore bool
 }
 
 // Existing reports whether the item is infrastructure that is already there.
-func (it item) Existing() bool { return it.Cost == shared.Decimal{} }
+func (it item) Existing() bool { return it.Cost == shared.Decimal{} && !it.paidBefore }
 
 // State is "new" or "existing".
 func (it item) State() string {
@@ -76,6 +80,9 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 	for i, node := range instance.Nodes {
 		p.index[node.ID] = i
 	}
+	for i, a := range instance.Arcs {
+		p.exists = append(p.exists, a.Cost == shared.Decimal{} && (!a.Continues || p.exists[i-1]))
+	}
 	isRelay := make(map[string]bool, len(result.Relays))
 	for _, id := range result.Relays {
 		isRelay[id] = true
@@ -92,11 +99,12 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 	}
 	for _, id := range result.Relays {
 		i := p.index[id]
-		p.Relays = append(p.Relays, relay{item{i, *instance.Nodes[i].RelayCost, throughNode[id]}, id})
+		p.Relays = append(p.Relays, relay{item{Index: i, Cost: *instance.Nodes[i].RelayCost, Routes: throughNode[id]}, id})
 	}
 	for _, bought := range result.Arcs {
 		a := instance.Arcs[bought.Index]
-		p.Arcs = append(p.Arcs, arc{item{bought.Index, a.Cost, overArc[bought.Index]}, a.From, a.To, a.Length, a.Undirected})
+		it := item{bought.Index, a.Cost, overArc[bought.Index], a.Continues, !p.exists[bought.Index]}
+		p.Arcs = append(p.Arcs, arc{it, a.From, a.To, a.Length, a.Undirected})
 	}
 	if result.Status == shared.StatusInfeasible {
 		if p.blame = result.Infeasible; p.blame == nil {
@@ -137,9 +145,11 @@ type tally struct {
 
 func (t *tally) add(it item) {
 	t.Cost = t.Cost.Add(it.Cost)
-	if it.Existing() {
+	switch {
+	case it.continues:
+	case it.Existing():
 		t.Existing++
-	} else {
+	default:
 		t.New++
 	}
 }

@@ -43,6 +43,9 @@ func (p *plan) reach(hops [][]hop, source int) []bool {
 	used, reached := make([]shared.Decimal, len(nodes)), make([]bool, len(nodes))
 	reached[source] = true
 	for queue := []int{source}; len(queue) > 0; queue = queue[1:] {
+		if queue[0] != source && !nodes[queue[0]].AllowsTransit() {
+			continue
+		}
 		for _, h := range hops[queue[0]] {
 			distance := used[queue[0]].Add(h.length)
 			if distance.Cmp(p.instance.MaxDistance) > 0 {

@@ -22,12 +22,14 @@ type scene struct {
 	Note string `json:"-"`
 
 	Nodes []site
+	// Bends are the points of the arcs' shapes. They are numbered on from the nodes.
+	Bends []r2.Vec
 	// LabelOrder lists the nodes, those that most need a label first.
 	LabelOrder []int
 	Arcs       []link
 	// LineWeight thins the arcs of a design that has many for its nodes.
 	LineWeight float64
-	// Candidates and Spare hold the ends of the arcs outside the design, new and existing, once per pair of nodes.
+	// Candidates and Spare hold the segments of the arcs outside the design, new and existing, once per pair of nodes.
 	Candidates, Spare [][2]int
 	// Limit is empty if it plays no part.
 	Limit  string
@@ -60,6 +62,7 @@ const (
 // link is an arc of the design on the map.
 type link struct {
 	From, To int
+	Via      []int `json:",omitempty"`
 	State    string
 	TwoWay   bool
 	// Lane shifts the arc to its right, so that arcs between the same two nodes do not hide each other.
@@ -89,8 +92,8 @@ func newScene(p *plan) *scene {
 		s.Limit = amount(p.instance.MaxDistance)
 	}
 	s.addNodes(p, placed)
-	s.addArcs(p)
-	s.addBackdrop(p)
+	s.addArcs(p, placed)
+	s.addBackdrop(p, placed)
 	s.addRoutes(p)
 	s.addReach(p)
 	s.prepareLabels()
@@ -114,6 +117,9 @@ func (s *scene) addNodes(p *plan, placed layout.Layout) {
 		default:
 			n.About = "A relay here would cost " + amount(*node.RelayCost)
 		}
+		if !node.AllowsTransit() {
+			n.About += " · no transit"
+		}
 		if terminal[i] {
 			n.Marks, n.Rank, n.About = append(n.Marks, "terminal"), max(n.Rank, rankTerminal), n.About+" · source or target"
 		} else if n.Marks == nil {
@@ -126,13 +132,23 @@ func (s *scene) addNodes(p *plan, placed layout.Layout) {
 	}
 }
 
-func (s *scene) addArcs(p *plan) {
+// via adds the bends of an arc, and returns their numbers.
+func (s *scene) via(bends []r2.Vec) (points []int) {
+	for _, at := range bends {
+		points, s.Bends = append(points, len(s.Nodes)+len(s.Bends)), append(s.Bends, r2.Vec{X: rounded(at.X, 1e7), Y: rounded(at.Y, 1e7)})
+	}
+	return points
+}
+
+func (a *link) points() []int { return slices.Concat([]int{a.From}, a.Via, []int{a.To}) }
+
+func (s *scene) addArcs(p *plan, placed layout.Layout) {
 	between := map[[2]int][]int{}
 	for i, a := range p.Arcs {
 		from, to := p.index[a.From], p.index[a.To]
 		about := fmt.Sprintf("Arc %d · %s · cost %s · length %s · %s",
 			a.Index, a.State(), amount(a.Cost), amount(a.Length), counted(a.Routes, "route", "routes"))
-		s.Arcs = append(s.Arcs, link{From: from, To: to, State: a.State(), TwoWay: a.TwoWay, About: about})
+		s.Arcs = append(s.Arcs, link{From: from, To: to, Via: s.via(placed.Shapes[a.Index]), State: a.State(), TwoWay: a.TwoWay, About: about})
 		between[unordered(from, to)] = append(between[unordered(from, to)], i)
 	}
 	s.LineWeight = min(max(1.5*float64(len(s.Nodes))/float64(len(s.Arcs)+1), 0.4), 1)
@@ -144,16 +160,21 @@ func (s *scene) addArcs(p *plan) {
 	}
 }
 
-func (s *scene) addBackdrop(p *plan) {
+func (s *scene) addBackdrop(p *plan, placed layout.Layout) {
 	drawn := map[[2]int]bool{}
 	for _, a := range s.Arcs {
 		drawn[unordered(a.From, a.To)] = true
 	}
 	collect := func(existing bool) (pairs [][2]int) {
-		for _, a := range p.instance.Arcs {
+		for i, a := range p.instance.Arcs {
 			pair := unordered(p.index[a.From], p.index[a.To])
-			if existing == (a.Cost == shared.Decimal{}) && pair[0] != pair[1] && !drawn[pair] {
-				drawn[pair], pairs = true, append(pairs, pair)
+			if existing != p.exists[i] || pair[0] == pair[1] || drawn[pair] {
+				continue
+			}
+			drawn[pair] = true
+			points := (&link{From: p.index[a.From], To: p.index[a.To], Via: s.via(placed.Shapes[i])}).points()
+			for at := range points[1:] {
+				pairs = append(pairs, unordered(points[at], points[at+1]))
 			}
 		}
 		return pairs

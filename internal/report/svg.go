@@ -27,7 +27,7 @@ type sheet struct {
 	*scene
 	Verdict       verdict
 	Width, Height float64
-	// Points are the nodes' places on the sheet.
+	// Points are the places of the nodes, and then of the bends.
 	Points []r2.Vec
 	// Weight shrinks the symbols of a crowded map.
 	Weight   float64
@@ -93,6 +93,9 @@ func (sh *sheet) addMap() {
 	for _, n := range sh.Nodes {
 		sh.Points = append(sh.Points, r2.Add(corner, r2.Scale(scale, n.At)))
 	}
+	for _, bend := range sh.Bends {
+		sh.Points = append(sh.Points, r2.Add(corner, r2.Scale(scale, bend)))
+	}
 	sh.Height += scale*sh.Size.Y + mapPadding
 	spacing := scale / math.Sqrt(float64(len(sh.Nodes)+1))
 	sh.Weight = min(max(spacing/45, 0.6), 1.2)
@@ -100,7 +103,7 @@ func (sh *sheet) addMap() {
 	for _, a := range sh.Arcs {
 		sh.Lines = append(sh.Lines, sh.line(a))
 	}
-	sh.Labels = placeLabels(sh.scene, sh.Points, 9*sh.Weight, (scale*sh.Size.X+100)*(scale*sh.Size.Y+100))
+	sh.Labels = placeLabels(sh.scene, sh.Points[:len(sh.Nodes)], 9*sh.Weight, (scale*sh.Size.X+100)*(scale*sh.Size.Y+100))
 	if sh.Span > 0 {
 		length := roundBelow(160 * sh.Span / scale)
 		sh.Height += lineHeight
@@ -109,20 +112,27 @@ func (sh *sheet) addMap() {
 	}
 }
 
+// line puts the arrow on the longest segment.
 func (sh *sheet) line(a link) line {
-	from, to := sh.Points[a.From], sh.Points[a.To]
-	if from == to {
-		return line{link: a}
-	}
-	ahead := r2.Scale(sh.Weight, r2.Unit(r2.Sub(to, from)))
-	right := r2.Vec{X: -ahead.Y, Y: ahead.X}
-	offset := func(p r2.Vec, along, across float64) string {
-		p = r2.Add(p, r2.Add(r2.Scale(along, ahead), r2.Scale(across+6*a.Lane, right)))
-		return px(p.X) + " " + px(p.Y)
-	}
-	l := line{link: a, Shaft: fmt.Sprintf("M%sL%s", offset(from, 0, 0), offset(to, 0, 0))}
-	if middle := r2.Add(r2.Scale(0.42, from), r2.Scale(0.58, to)); !a.TwoWay {
-		l.Arrow = fmt.Sprintf("M%sL%s %sZ", offset(middle, 6, 0), offset(middle, -5, 5), offset(middle, -5, -5))
+	l, points, longest := line{link: a}, a.points(), 0.0
+	for at := range points[1:] {
+		from, to := sh.Points[points[at]], sh.Points[points[at+1]]
+		if from == to {
+			continue
+		}
+		ahead := r2.Scale(sh.Weight, r2.Unit(r2.Sub(to, from)))
+		right := r2.Vec{X: -ahead.Y, Y: ahead.X}
+		offset := func(p r2.Vec, along, across float64) string {
+			p = r2.Add(p, r2.Add(r2.Scale(along, ahead), r2.Scale(across+6*a.Lane, right)))
+			return px(p.X) + " " + px(p.Y)
+		}
+		if l.Shaft == "" {
+			l.Shaft = "M" + offset(from, 0, 0)
+		}
+		l.Shaft += "L" + offset(to, 0, 0)
+		if middle, length := r2.Add(r2.Scale(0.42, from), r2.Scale(0.58, to)), r2.Norm(r2.Sub(to, from)); !a.TwoWay && length > longest {
+			l.Arrow, longest = fmt.Sprintf("M%sL%s %sZ", offset(middle, 6, 0), offset(middle, -5, 5), offset(middle, -5, -5)), length
+		}
 	}
 	return l
 }

@@ -27,7 +27,10 @@ type builder struct {
 	sites    []site
 	// byID and byName index sites by the file's id and by the instance's.
 	byID, byName map[string]int
-	links        []link
+	// aliases holds the sites that any other name may mean. byPosition is nil until a line has an end without a name.
+	aliases    map[string][]int
+	byPosition map[sheet.Position]int
+	links      []link
 	// unread holds the kinds of sheet that wait for a flag, so that nothing else is asked on their account.
 	unread  map[sheet.Kind]bool
 	views   []*sheet.View
@@ -38,10 +41,10 @@ type builder struct {
 func Instance(input Input, options *Options) (*shared.Instance, error) {
 	b := builder{
 		Input: input, Options: options, instance: shared.Instance{Name: input.Name},
-		byID: map[string]int{}, byName: map[string]int{}, unread: map[sheet.Kind]bool{},
+		byID: map[string]int{}, byName: map[string]int{}, aliases: map[string][]int{}, unread: map[sheet.Kind]bool{},
 	}
 	for _, step := range []func() error{
-		b.setLimit, b.readNodes, b.readLinks, b.priceRelays, b.measureLinks, b.priceLinks, b.listArcs, b.chooseCommodities,
+		b.setLimit, b.readNodes, b.readLinks, b.restrictNodes, b.priceRelays, b.measureLinks, b.priceLinks, b.listArcs, b.chooseCommodities,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -91,7 +94,7 @@ func (b *builder) bind(s *sheet.Sheet, mapping sheet.Mapping) (*sheet.View, erro
 	if err != nil {
 		return nil, err
 	}
-	b.views, b.Notes = append(b.views, view), append(b.Notes, view.Notes...)
+	b.views = append(b.views, view)
 	return view, nil
 }
 
@@ -110,6 +113,7 @@ func (b *builder) missingFlags() error {
 
 func (b *builder) noteLeftovers() {
 	for _, view := range b.views {
+		b.Notes = append(b.Notes, view.Notes...)
 		if view.Rounded > 0 {
 			b.Notef("%s: %s rounded to six decimal places", view.File, sheet.Count(view.Rounded, "number"))
 		}

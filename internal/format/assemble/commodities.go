@@ -63,7 +63,11 @@ func (b *builder) takeDemands(s *sheet.Sheet) error {
 		return nil
 	}
 	b.noteColumn(view, sheet.Volume)
-	demands, err := b.readDemands(view)
+	zones := b.zonesOf(view)
+	if b.nodesUnknown() {
+		return nil
+	}
+	demands, err := b.readDemands(view, zones)
 	switch {
 	case err != nil:
 		return err
@@ -80,32 +84,51 @@ func (b *builder) takeDemands(s *sheet.Sheet) error {
 	return nil
 }
 
-func (b *builder) readDemands(view *sheet.View) ([]demand, error) {
-	var demands []demand
+func (b *builder) readDemands(view *sheet.View, zones *zoning) (demands []demand, err error) {
+	blank := 0
 	for _, row := range view.Rows {
-		from, err := b.resolve(view, row, sheet.Source, b.MoreDemands != nil)
-		if err != nil {
-			return nil, err
+		var ends [2]int
+		roles := [2]sheet.Role{sheet.Source, sheet.Target}
+		for i, role := range roles {
+			if zones != nil {
+				err = zones.check(view, row, role)
+			} else {
+				ends[i], err = b.resolve(view, row, role, b.MoreDemands != nil)
+			}
+			if err != nil {
+				return nil, err
+			}
 		}
-		to, err := b.resolve(view, row, sheet.Target, b.MoreDemands != nil)
-		if err != nil {
-			return nil, err
-		}
-		d := demand{Commodity: shared.Commodity{Source: b.sites[from].ID, Target: b.sites[to].ID}}
+		var d demand
 		if view.Has(sheet.Volume) {
+			if view.Text(row, sheet.Volume) == "" {
+				blank++
+				continue
+			}
 			if d.volume, err = view.Float(row, sheet.Volume); err != nil {
 				return nil, err
 			}
 			if d.volume < 0 {
 				return nil, view.Faultf(row, sheet.Volume, "%g is negative", d.volume)
 			}
-			if d.volume == 0 || from == to {
+			if d.volume == 0 {
 				continue
 			}
 		}
-		demands = append(demands, d)
+		if zones != nil {
+			ends = [2]int{zones.node(view.Text(row, roles[0])), zones.node(view.Text(row, roles[1]))}
+		}
+		if d.Source, d.Target = b.sites[ends[0]].ID, b.sites[ends[1]].ID; d.Source != d.Target || !view.Has(sheet.Volume) {
+			demands = append(demands, d)
+		}
 	}
-	if idle := len(view.Rows) - len(demands); idle > 0 {
+	if zones != nil {
+		zones.note()
+	}
+	if blank > 0 {
+		b.Notef("left out %s with a blank volume (--demand-columns volume= takes all rows)", sheet.Count(blank, "demand"))
+	}
+	if idle := len(view.Rows) - len(demands) - blank; idle > 0 {
 		b.Notef("left out %s of volume 0 or from a node to itself", sheet.Count(idle, "demand"))
 	}
 	return demands, nil
@@ -138,12 +161,13 @@ func (b *builder) largest(rows []demand) []demand {
 
 // takeAllPairs leaves out the way back if all links are two-way, since a route then serves in reverse.
 func (b *builder) takeAllPairs() error {
-	if n := len(b.sites); n*(n-1) > sheet.MaxRows {
+	sites := slices.DeleteFunc(slices.Clone(b.sites), func(s site) bool { return s.added })
+	if n := len(sites); n*(n-1) > sheet.MaxRows {
 		return &shared.InputError{Field: "--all-pairs", Cause: fmt.Sprintf("%d nodes make more pairs than the limit of %d", n, sheet.MaxRows)}
 	}
 	bothWays := slices.ContainsFunc(b.instance.Arcs, func(arc shared.Arc) bool { return !arc.Undirected })
-	for i, from := range b.sites {
-		for j, to := range b.sites {
+	for i, from := range sites {
+		for j, to := range sites {
 			if i < j || (i > j && bothWays) {
 				b.instance.Commodities = append(b.instance.Commodities, shared.Commodity{Source: from.ID, Target: to.ID})
 			}
@@ -170,9 +194,9 @@ func (b *builder) splitPair(text string) (shared.Commodity, error) {
 		case fromKnown && toKnown:
 			pairs = append(pairs, shared.Commodity{Source: b.sites[from].ID, Target: b.sites[to].ID})
 		case fromKnown:
-			cause = fmt.Sprintf("unknown node %.60q%s", right, b.suggestNode(right))
+			cause = b.whyUnknown(right)
 		case toKnown || strings.HasPrefix(cause, "expected"):
-			cause = fmt.Sprintf("unknown node %.60q%s", left, b.suggestNode(left))
+			cause = b.whyUnknown(left)
 		}
 	}
 	if len(pairs) == 1 {

@@ -50,6 +50,9 @@ func (b *builder) priceLinks() error {
 		}
 		return b.applyTariff()
 	case unpriced < 0:
+		if anyPriced && !b.Exact && !slices.ContainsFunc(b.links, func(l link) bool { return l.cost != shared.Decimal{} }) {
+			b.Notef("every link's cost in the file is 0, so all links exist already (--cost-per-length or --link-cost prices them)")
+		}
 	case anyPriced:
 		return b.Links.Errorf(sheet.Row{Line: b.links[unpriced].line},
 			"the link has no cost, although others do; add one, or replace all with --cost-per-length or --link-cost")

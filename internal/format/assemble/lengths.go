@@ -54,14 +54,15 @@ func (b *builder) measureLinks() error {
 	if b.unread[sheet.Links] || b.unread[sheet.Nodes] {
 		return nil
 	}
-	b.recogniseDegrees()
+	b.placeEnds()
+	b.recogniseDegrees(b.fitCourses() > 0 && b.inDegrees(b.Links))
 	m := plane()
 	if slices.ContainsFunc(b.sites, func(s site) bool { return s.Lon != nil }) {
 		m = sphere()
 	}
 	// Lengths from coordinates may only join the file's own if those are in the same unit.
 	sameUnit := !slices.ContainsFunc(b.links, func(l link) bool { return l.measured }) || b.lengthsFit(m, 1)
-	computed := 0
+	computed, drawn := 0, 0
 	var lacking []*link
 	for i := range b.links {
 		l := &b.links[i]
@@ -73,6 +74,10 @@ func (b *builder) measureLinks() error {
 			lacking = append(lacking, l)
 			continue
 		}
+		if l.course != nil {
+			_, distance = steps(l.course, b.sites[l.from].Lon != nil)
+			drawn++
+		}
 		var err error
 		if l.length, err = shared.ParseDecimal(strconv.FormatFloat(distance, 'f', m.places, 64)); err != nil {
 			return b.Links.Errorf(sheet.Row{Line: l.line}, "the length from the coordinates: %v", err)
@@ -81,6 +86,9 @@ func (b *builder) measureLinks() error {
 	}
 	if computed > 0 {
 		b.Notef("the lengths of %s are %s", sheet.Count(computed, "link"), m.description)
+	}
+	if drawn > 0 {
+		b.Notef("%d of those are measured along the link's line", drawn)
 	}
 	b.defaultLengths(lacking)
 	return nil
@@ -129,8 +137,9 @@ func (b *builder) lengthsFit(m metric, perUnit float64) bool {
 	return compared > 0 && 10*fitting >= 9*compared
 }
 
-// recogniseDegrees takes x and y for longitude and latitude where the file's lengths bear that out.
-func (b *builder) recogniseDegrees() {
+// recogniseDegrees takes x and y for longitude and latitude where the file's lengths bear that out, or lines
+// in degrees end there.
+func (b *builder) recogniseDegrees(drawnInDegrees bool) {
 	impossible := func(s site) bool {
 		return s.Lon != nil || (s.X != nil && (math.Abs(*s.X) > 180 || math.Abs(*s.Y) > 90))
 	}
@@ -140,12 +149,15 @@ func (b *builder) recogniseDegrees() {
 	asDegrees := metric{distance: func(a, b *shared.Node) (float64, bool) {
 		return sphere().distance(&shared.Node{Lon: a.X, Lat: a.Y}, &shared.Node{Lon: b.X, Lat: b.Y})
 	}}
-	if !b.lengthsFit(asDegrees, 1) && !b.lengthsFit(asDegrees, 1000) {
+	why := "the lengths match great-circle distances"
+	if drawnInDegrees {
+		why = "the lines end there"
+	} else if !b.lengthsFit(asDegrees, 1) && !b.lengthsFit(asDegrees, 1000) {
 		return
 	}
 	for i := range b.sites {
 		s := &b.sites[i]
 		s.Lon, s.Lat, s.X, s.Y = s.X, s.Y, nil, nil
 	}
-	b.Notef("x and y are taken as longitude and latitude, since the lengths match great-circle distances (--coordinates changes that)")
+	b.Notef("x and y are taken as longitude and latitude, since %s (--coordinates changes that)", why)
 }

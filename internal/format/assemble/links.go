@@ -1,8 +1,6 @@
 package assemble
 
 import (
-	"slices"
-
 	"relaynet/internal/format/sheet"
 	"relaynet/shared"
 )
@@ -12,9 +10,21 @@ type link struct {
 	from, to     int
 	length, cost shared.Decimal
 	twoWay       bool
+	// course is the line that the file draws, from end to end.
+	course     []sheet.Position
+	amplifiers []sheet.Amplifier
+	// pieces is nil for a link that is one arc along its course.
+	pieces []piece
 
 	line             int
 	measured, priced bool
+}
+
+// piece is the part of a link between two nodes.
+type piece struct {
+	from, to int
+	length   shared.Decimal
+	bends    []sheet.Position
 }
 
 func (b *builder) readLinks() error {
@@ -29,153 +39,82 @@ func (b *builder) readLinks() error {
 	if !b.SetsLinkCosts() {
 		b.noteColumn(view, sheet.Cost)
 	}
-	undeclared := (b.Nodes == nil && b.MoreNodes == nil) || b.unread[sheet.Nodes]
-	for _, row := range view.Rows {
-		for _, role := range []sheet.Role{sheet.From, sheet.To} {
-			if id := view.Text(row, role); undeclared && id != "" {
-				b.declare(id)
-			}
-		}
-		l, err := b.readLink(view, row)
-		if err != nil {
+	list := b.nodeList()
+	undeclared := list == nil || list.Features || b.unread[sheet.Nodes]
+	b.links = make([]link, len(view.Rows))
+	for i, row := range view.Rows {
+		b.links[i].amplifiers = b.Amplifiers[i]
+		if err := b.readLink(&b.links[i], view, row, undeclared); err != nil {
 			return err
 		}
-		b.links = append(b.links, l)
 	}
 	if undeclared {
 		b.noteLookalikes()
 	}
+	b.NodeCount, b.LinkCount = len(b.sites), len(b.links)
+	b.noteJunctions()
 	b.noteUnlinked()
-	b.direct(view.Has(sheet.TwoWay) || view.Has(sheet.OneWay))
+	if err := b.direct(view); err != nil {
+		return err
+	}
+	b.rejoinPieces()
 	return nil
 }
 
-func (b *builder) readLink(view *sheet.View, row sheet.Row) (l link, err error) {
-	l.line = row.Line
-	if l.from, err = b.resolve(view, row, sheet.From, false); err != nil {
-		return l, err
+func (b *builder) readLink(l *link, view *sheet.View, row sheet.Row, undeclared bool) error {
+	course, whole, err := view.Positions(row)
+	if err != nil {
+		return err
 	}
-	if l.to, err = b.resolve(view, row, sheet.To, false); err != nil {
-		return l, err
+	l.line, l.measured = row.Line, view.Text(row, sheet.Length) != ""
+	if whole && len(course) > 1 {
+		l.course = course
+	} else if len(course) > 1 && (!l.measured || view.Text(row, sheet.From) == "") {
+		return view.Faultf(row, sheet.Geometry, "the line has parts that do not join; split it into single lines, or give it ends and a length")
 	}
-	if l.measured = view.Text(row, sheet.Length) != ""; l.measured {
+	for i, role := range []sheet.Role{sheet.From, sheet.To} {
+		end, id := []*int{&l.from, &l.to}[i], view.Text(row, role)
+		if id == "" && l.course != nil {
+			*end = b.siteAt(course[i*(len(course)-1)])
+			continue
+		}
+		if _, known := b.find(id); undeclared && id != "" && !known && len(b.aliases[canonical(id)]) == 0 {
+			b.declare(id)
+		}
+		if *end, err = b.resolve(view, row, role, false); err != nil {
+			return err
+		}
+	}
+	if l.measured {
 		if l.length, err = view.Decimal(row, sheet.Length); err != nil {
-			return l, err
+			return err
 		}
 	}
 	if l.priced = view.Text(row, sheet.Cost) != ""; l.priced && !b.SetsLinkCosts() {
-		if l.cost, err = view.Decimal(row, sheet.Cost); err != nil {
-			return l, err
-		}
+		l.cost, err = view.Decimal(row, sheet.Cost)
 	}
-	if view.Has(sheet.OneWay) {
-		oneWay, err := view.Bool(row, sheet.OneWay)
-		l.twoWay = !oneWay
-		return l, err
-	}
-	l.twoWay, err = view.Bool(row, sheet.TwoWay)
-	return l, err
+	return err
 }
 
-// direct settles which ways the links run. stated is whether the file says so.
-func (b *builder) direct(stated bool) {
-	direction := b.LinkDirection
-	switch {
-	case direction == "" && stated:
+// rejoinPieces makes one link again of the pieces in our own format, so that flags price and direct it as a whole.
+func (b *builder) rejoinPieces() {
+	if b.Arcs == nil {
 		return
-	case direction == "":
-		direction = b.inferDirection()
-	case stated:
-		b.Notef("--link-direction replaces the file's directions")
 	}
-	for i := range b.links {
-		b.links[i].twoWay = direction == TwoWay
-	}
-}
-
-// inferDirection takes a table that lists most links from both ends to have a row per direction, and one that
-// never does for a list of roads or cables. In between, reversed rows might just be parallel two-way links.
-func (b *builder) inferDirection() Direction {
-	mirrored := b.mirrored()
-	switch {
-	case len(mirrored) == 0:
-		b.Notef("each row is a two-way link, since none is also listed in reverse (--link-direction changes that)")
-		return TwoWay
-	case 2*len(mirrored) >= len(b.links):
-		b.Notef("each row is a one-way link, since %d of %d rows are also listed in reverse (--link-direction changes that)",
-			len(mirrored), len(b.links))
-	default:
-		b.need("--link-direction one-way|two-way", "it is unclear whether a row is a link in one direction or in both: "+
-			"only %d of %d rows are also listed in reverse, first the one on line %d", len(mirrored), len(b.links), mirrored[0])
-	}
-	return OneWay
-}
-
-// mirrored returns the lines of the links for which there is also one in the opposite direction.
-func (b *builder) mirrored() (lines []int) {
-	listed := make(map[[2]int]bool, len(b.links))
-	for _, l := range b.links {
-		listed[[2]int{l.from, l.to}] = true
-	}
-	for _, l := range b.links {
-		if l.from != l.to && listed[[2]int{l.to, l.from}] {
-			lines = append(lines, l.line)
+	joined := b.links[:0]
+	for i, l := range b.links {
+		p := piece{from: l.from, to: l.to, length: l.length}
+		if shape := b.Arcs[i].Shape; shape != nil {
+			p.bends = *shape
 		}
-	}
-	return lines
-}
-
-func (b *builder) listArcs() error {
-	switch {
-	case b.TwoWayPurchases == OnePurchase:
-		b.joinOpposites()
-	case b.TwoWayPurchases != "" || b.Limit != "":
-	case slices.ContainsFunc(b.links, func(l link) bool { return l.twoWay }):
-		b.Notef("a two-way link is one purchase (--two-way-purchases 2 sells each direction)")
-	case len(b.mirrored()) > 0:
-		b.Notef("opposite links are separate purchases (--two-way-purchases 1 joins them)")
-	}
-	b.instance.Arcs = make([]shared.Arc, 0, len(b.links))
-	for _, l := range b.links {
-		arc := shared.Arc{From: b.sites[l.from].ID, To: b.sites[l.to].ID, Cost: l.cost, Length: l.length, Undirected: l.twoWay}
-		if l.twoWay && b.TwoWayPurchases == TwoPurchases {
-			arc.Undirected = false
-			b.instance.Arcs = append(b.instance.Arcs, arc)
-			arc.From, arc.To = arc.To, arc.From
-		}
-		b.instance.Arcs = append(b.instance.Arcs, arc)
-	}
-	return nil
-}
-
-// joinOpposites makes one two-way link of two opposite one-way links of equal length and cost.
-func (b *builder) joinOpposites() {
-	type key struct {
-		from, to     int
-		length, cost shared.Decimal
-	}
-	waiting := make(map[key][]int)
-	var joined []link
-	oneWay := 0
-	for _, l := range b.links {
-		own, opposite := key{l.from, l.to, l.length, l.cost}, key{l.to, l.from, l.length, l.cost}
-		switch partners := waiting[opposite]; {
-		case l.twoWay:
-		case len(partners) > 0:
-			joined[partners[0]].twoWay, waiting[opposite] = true, partners[1:]
-			oneWay--
+		if !b.Arcs[i].Continues {
+			l.pieces = []piece{p}
+			joined = append(joined, l)
 			continue
-		default:
-			waiting[own] = append(waiting[own], len(joined))
-			oneWay++
 		}
-		joined = append(joined, l)
-	}
-	if pairs := len(b.links) - len(joined); pairs > 0 {
-		b.Notef("joined %s of opposite links into one purchase each, at the cost of one direction", sheet.Count(pairs, "pair"))
-	}
-	if oneWay > 0 {
-		b.Notef("left one-way, for want of an opposite link of equal length and cost: %s", sheet.Count(oneWay, "link"))
+		whole := &joined[len(joined)-1]
+		whole.to, whole.length, whole.cost, whole.pieces = l.to, whole.length.Add(l.length), whole.cost.Add(l.cost), append(whole.pieces, p)
+		b.sites[l.from].added = true
 	}
 	b.links = joined
 }

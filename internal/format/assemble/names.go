@@ -1,18 +1,25 @@
 package assemble
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+	"golang.org/x/text/width"
 
 	"relaynet/internal/format/sheet"
 	"relaynet/internal/format/source"
 	"relaynet/shared"
 )
 
-// canonical undoes what programs do to an id unasked: splitting accents from their letters, and writing 7 as 7.0.
+// canonical undoes what programs do to an id unasked: splitting accents from their letters, and writing 7 as 7.0
+// or in full width.
 func canonical(id string) string {
+	if narrow := width.Narrow.String(id); isDigits(narrow) {
+		return narrow
+	}
 	if whole, found := strings.CutSuffix(id, ".0"); found && whole != "" && isDigits(whole) {
 		return whole
 	}
@@ -40,12 +47,34 @@ func (b *builder) declare(id string) {
 	}
 }
 
-// find looks a node up as the user would: by the name in the results, or else by the file's id.
+// addNode adds a node that no file has, under a name that is free.
+func (b *builder) addNode(name string) int {
+	id := name
+	for _, taken := b.byName[id]; taken; _, taken = b.byName[id] {
+		id += fmt.Sprintf(" #%d", len(b.sites))
+	}
+	b.byName[id], b.sites = len(b.sites), append(b.sites, site{Node: shared.Node{ID: id}, fileID: id, added: true})
+	return len(b.sites) - 1
+}
+
+func (b *builder) alias(name string, i int) {
+	if known := b.aliases[canonical(name)]; name != "" && (len(known) == 0 || known[len(known)-1] != i) {
+		b.aliases[canonical(name)] = append(known, i)
+	}
+}
+
+// find looks a node up as the user would: by the name in the results, the file's id, or any other name that only it has.
 func (b *builder) find(name string) (int, bool) {
 	if i, known := lookUp(b.byName, name); known {
 		return i, true
 	}
-	return lookUp(b.byID, name)
+	if i, known := lookUp(b.byID, name); known {
+		return i, true
+	}
+	if meant := b.aliases[canonical(name)]; len(meant) == 1 {
+		return meant[0], true
+	}
+	return 0, false
 }
 
 // resolve returns the node in a row's cell. A network's own rows go by id, and other files by name first.
@@ -54,21 +83,29 @@ func (b *builder) resolve(view *sheet.View, row sheet.Row, role sheet.Role, othe
 	if i, known := lookUp(b.byID, id); known && !otherFile {
 		return i, nil
 	}
-	if i, known := b.find(id); known && (otherFile || view.Delimiter != 0) {
+	if i, known := b.find(id); known && (otherFile || view.Delimiter != 0 || view.Features || view.Kind == sheet.Demands) {
 		return i, nil
 	}
 	if id == "" {
 		return 0, view.Faultf(row, role, "the node is missing")
 	}
-	return 0, view.Faultf(row, role, "unknown node %.60q%s", id, b.suggestNode(id))
+	return 0, view.Faultf(row, role, "%s", b.whyUnknown(id))
 }
 
-func (b *builder) suggestNode(id string) string {
+// whyUnknown words the failure of find.
+func (b *builder) whyUnknown(name string) string {
+	var ids []string
+	for _, i := range b.aliases[canonical(name)] {
+		ids = append(ids, b.sites[i].fileID)
+	}
+	if len(ids) > 1 {
+		return fmt.Sprintf("%.60q is the name of %d nodes; give one of their ids: %s", name, len(ids), sheet.List(ids))
+	}
 	names := make([]string, len(b.sites))
 	for i := range b.sites {
 		names[i] = b.sites[i].ID
 	}
-	return source.Suggest(id, names)
+	return fmt.Sprintf("unknown node %.60q%s", name, source.Suggest(name, append(names, slices.Sorted(maps.Keys(b.aliases))...)))
 }
 
 // rename calls the nodes by their names. Unasked, it only replaces the serial numbers of a graph file:
@@ -82,7 +119,7 @@ func (b *builder) rename(view *sheet.View) {
 	byName := make(map[string]int, len(b.sites))
 	for i, s := range b.sites {
 		if _, taken := byName[s.name]; taken || s.name == "" {
-			b.Notef("nodes go by their ids, since the %.40q of node %.60q is missing or not unique", view.Column(sheet.Name), s.fileID)
+			b.Notef("nodes go by their ids, since the %.40q of node %.60q is missing or not unique; a unique one still names its node", view.Column(sheet.Name), s.fileID)
 			return
 		}
 		byName[s.name] = i
@@ -107,15 +144,20 @@ func (b *builder) noteLookalikes() {
 	}
 }
 
-// noteUnlinked lists the nodes without a link, which may be stray rows such as a total.
-func (b *builder) noteUnlinked() {
+func (b *builder) linked() []bool {
 	linked := make([]bool, len(b.sites))
 	for _, l := range b.links {
 		linked[l.from], linked[l.to] = true, true
 	}
+	return linked
+}
+
+// noteUnlinked lists the nodes without a link, which may be stray rows such as a total.
+func (b *builder) noteUnlinked() {
+	linked := b.linked()
 	var unlinked []string
 	for i, s := range b.sites {
-		if !linked[i] {
+		if !linked[i] && !s.centroid {
 			unlinked = append(unlinked, s.ID)
 		}
 	}

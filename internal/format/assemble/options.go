@@ -47,6 +47,9 @@ type Options struct {
 	LinkDirection           Direction
 	TwoWayPurchases         Purchases
 
+	SiteSpacing    *shared.Decimal
+	AmplifierSites bool
+
 	// Commodities are pairs of the form "A,B" or "A:B".
 	Commodities    []string
 	LargestDemands int

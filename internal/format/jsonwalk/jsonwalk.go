@@ -87,6 +87,13 @@ func (w *Walker) Skip() error {
 	return err
 }
 
+// Verbatim returns a value as it is written.
+func (w *Walker) Verbatim() (string, error) {
+	from := w.decoder.InputOffset()
+	err := w.Skip()
+	return string(bytes.TrimLeft(w.File.Text[from:w.decoder.InputOffset()], " \t\n:,")), err
+}
+
 // End checks that nothing follows the top-level value.
 func (w *Walker) End() error {
 	rest := bytes.TrimLeft(w.File.Text[w.decoder.InputOffset():], " \t\n")

@@ -28,6 +28,9 @@ type reader struct {
 
 // ReadInstance reads and validates an instance. Every error is a *shared.InputError.
 func ReadInstance(file *source.File, supplied Supplied) (*shared.Instance, error) {
+	if err := file.RequireText(); err != nil {
+		return nil, err
+	}
 	r := reader{
 		Walker:   jsonwalk.New(file, jsontext.AllowDuplicateNames(true)),
 		supplied: supplied,
@@ -75,7 +78,9 @@ func (r *reader) document() error {
 }
 
 func (r *reader) node() error {
-	keys := []key{{"id", true}, {"relay_cost", !r.supplied.RelayCosts}, {"x", false}, {"y", false}, {"lon", false}, {"lat", false}}
+	keys := []key{
+		{"id", true}, {"relay_cost", !r.supplied.RelayCosts}, {"x", false}, {"y", false}, {"lon", false}, {"lat", false}, {"transit", false},
+	}
 	node := shared.Node{RelayCost: new(shared.Decimal)}
 	err := r.object(keys, func(name string) error {
 		switch name {
@@ -89,6 +94,9 @@ func (r *reader) node() error {
 			return r.coordinate(&node.Lon, 360)
 		case "lat":
 			return r.coordinate(&node.Lat, 90)
+		case "transit":
+			node.Transit = new(bool)
+			return r.boolean(node.Transit)
 		}
 		if r.Peek() == 'n' {
 			node.RelayCost = nil
@@ -104,7 +112,9 @@ func (r *reader) node() error {
 }
 
 func (r *reader) arc() error {
-	keys := []key{{"from", true}, {"to", true}, {"cost", !r.supplied.ArcCosts}, {"length", true}, {"undirected", false}}
+	keys := []key{
+		{"from", true}, {"to", true}, {"cost", !r.supplied.ArcCosts}, {"length", true}, {"undirected", false}, {"continues", false}, {"shape", false},
+	}
 	var arc shared.Arc
 	err := r.object(keys, func(name string) error {
 		switch name {
@@ -116,6 +126,10 @@ func (r *reader) arc() error {
 			return r.decimal(&arc.Cost)
 		case "length":
 			return r.decimal(&arc.Length)
+		case "continues":
+			return r.boolean(&arc.Continues)
+		case "shape":
+			return r.shape(&arc.Shape)
 		}
 		return r.boolean(&arc.Undirected)
 	})
@@ -144,6 +158,9 @@ func (r *reader) locate(fault *shared.InputError) error {
 		}
 		return w.Array(func() error {
 			return w.Object(func([]byte) error {
+				if w.Peek() == '[' {
+					return w.Skip()
+				}
 				value, err := w.Scalar("a value")
 				if err != nil || w.Field() != fault.Field {
 					return err

@@ -158,6 +158,31 @@ func (r *reader) coordinate(into **float64, limit float64) error {
 	return nil
 }
 
+func (r *reader) shape(into **shared.Shape) error {
+	var shape shared.Shape
+	err := r.Array(func() error {
+		var bend []*float64
+		err := r.Array(func() error {
+			if bend = append(bend, nil); len(bend) > 2 {
+				return r.Errorf("a bend is a pair of numbers")
+			}
+			return r.coordinate(&bend[len(bend)-1], planarRange)
+		})
+		if err != nil {
+			return err
+		}
+		if len(bend) != 2 || slices.Contains(bend, nil) {
+			return r.Errorf("a bend is a pair of numbers")
+		}
+		shape = append(shape, [2]float64{*bend[0], *bend[1]})
+		return nil
+	})
+	if len(shape) > 0 {
+		*into = &shape
+	}
+	return err
+}
+
 func (r *reader) boolean(into *bool) error {
 	const want = "true or false"
 	value, err := r.Scalar(want)

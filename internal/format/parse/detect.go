@@ -30,11 +30,15 @@ const (
 	GNPy      Format = "gnpy"
 	TNTP      Format = "tntp"
 	STP       Format = "stp"
+	GeoJSON   Format = "geojson"
+	Excel     Format = "xlsx"
+	// UnknownJSON is what Detect calls JSON of no kind that we read.
+	UnknownJSON Format = "JSON of an unknown kind"
 )
 
 // Formats lists every format.
 func Formats() []Format {
-	return []Format{Native, CSV, SNDlib, SNDlibXML, GraphML, GML, NodeLink, GNPy, TNTP, STP}
+	return []Format{Native, CSV, SNDlib, SNDlibXML, GraphML, GML, NodeLink, GNPy, TNTP, STP, GeoJSON, Excel}
 }
 
 // Detect names a file's format by its content, and by its extension where the content does not tell.
@@ -58,10 +62,15 @@ func Detect(file *source.File) Format {
 }
 
 func byContent(file *source.File) Format {
-	text := bytes.TrimSpace(file.Text)
-	if bytes.HasPrefix(text, []byte("{")) {
-		return jsonDialect(file)
+	switch text := bytes.TrimSpace(file.Text); {
+	case file.Archive != nil:
+		return Excel
+	case bytes.HasPrefix(text, []byte("{")):
+		return jsonDialect(withoutNaN(file))
+	case bytes.HasPrefix(text, []byte("[")) && jsontext.Value(text).IsValid():
+		return UnknownJSON
 	}
+	text := bytes.TrimSpace(file.Text)
 	head := strings.ToLower(string(text[:min(len(text), 1<<14)]))
 	if strings.HasPrefix(head, "<") {
 		if strings.Contains(head, "<end of metadata>") || strings.Contains(head, "<number of ") {
@@ -86,22 +95,45 @@ func byContent(file *source.File) Format {
 
 // jsonDialect stops at the first key that only our own format has, so that it costs our files next to nothing.
 func jsonDialect(file *source.File) Format {
-	format := Native
+	format := UnknownJSON
 	w := jsonwalk.New(file, jsontext.AllowDuplicateNames(true))
-	// The format's own reader reports any fault.
-	_ = w.Object(func(key []byte) error {
-		switch string(key) {
+	err := w.Object(func(key []byte) error {
+		switch name := string(key); name {
 		case "max_distance", "arcs", "commodities":
 			format = Native
 			return io.EOF // any error ends the walk
-		case "links", "edges", "directed", "multigraph":
+		case "links", "edges", "adjacency", "directed", "multigraph":
 			format = NodeLink
-		case "elements", "connections":
+		case "features":
+			format = GeoJSON
+		case "connections", "path-request":
 			format = GNPy
+		case "elements":
+			if format == UnknownJSON {
+				format = elementsDialect(file.Text[w.Offset():])
+			}
+		default:
+			if format == UnknownJSON && (name == "nodes" || source.Suggest(name, []string{"max_distance", "commodities"}) != "") {
+				format = Native
+			} else if strings.HasPrefix(name, "gnpy-") {
+				format = GNPy
+			}
 		}
 		return w.Skip()
 	})
+	if err != nil && format == UnknownJSON {
+		return Native // whose reader says where the syntax is broken
+	}
 	return format
+}
+
+// elementsDialect tells Cytoscape's elements, which have data, from GNPy's, which have a uid.
+func elementsDialect(text []byte) Format {
+	data, uid := bytes.Index(text, []byte(`"data"`)), bytes.Index(text, []byte(`"uid"`))
+	if data >= 0 && (uid < 0 || data < uid) {
+		return NodeLink
+	}
+	return GNPy
 }
 
 func xmlDialect(file *source.File) Format {

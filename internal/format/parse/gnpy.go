@@ -22,9 +22,10 @@ type gnpyElement struct {
 	reached bool
 }
 
-func (e *gnpyElement) endsLines() bool { return e.kind == "Roadm" || e.kind == "Transceiver" }
-func (e *gnpyElement) isFibre() bool   { return e.kind == "Fiber" || e.kind == "RamanFiber" }
-func (e *gnpyElement) site() string    { return cmp.Or(e.roadm, e).uid }
+func (e *gnpyElement) endsLines() bool   { return e.kind == "Roadm" || e.kind == "Transceiver" }
+func (e *gnpyElement) isFibre() bool     { return e.kind == "Fiber" || e.kind == "RamanFiber" }
+func (e *gnpyElement) isAmplifier() bool { return e.kind == "Edfa" || e.kind == "Multiband_amplifier" }
+func (e *gnpyElement) site() string      { return cmp.Or(e.roadm, e).uid }
 
 type gnpyConnection struct {
 	line     int
@@ -36,25 +37,15 @@ type gnpy struct {
 	network     sheet.Network
 	elements    []*gnpyElement
 	connections []gnpyConnection
+	services    []gnpyService
 }
 
 // ReadGNPy reads a GNPy topology. The ROADMs become nodes, as do transceivers without one, and each chain of
-// fibres and amplifiers between two of them becomes a one-way link.
+// fibres and amplifiers between two of them becomes a one-way link. Services become demands.
 func ReadGNPy(file *source.File) (*sheet.Network, error) {
-	r := gnpy{Walker: jsonwalk.New(file)}
-	err := r.Object(func(key []byte) (err error) {
-		switch string(key) {
-		case "elements":
-			return r.Array(r.element)
-		case "connections":
-			return r.Array(r.connection)
-		case "network_name":
-			r.network.Name, err = jsonText(r.Walker)
-			return err
-		}
-		return r.Skip()
-	})
-	for _, step := range []func() error{r.End, r.connect, r.collapse} {
+	r := gnpy{Walker: jsonwalk.New(withoutNaN(file))}
+	err := r.Object(r.member)
+	for _, step := range []func() error{r.End, r.connect, r.collapse, r.listServices} {
 		if err == nil {
 			err = step()
 		}
@@ -62,17 +53,36 @@ func ReadGNPy(file *source.File) (*sheet.Network, error) {
 	return &r.network, err
 }
 
+func (r *gnpy) member(key []byte) (err error) {
+	switch unprefixed(string(key)) {
+	case "api", "topology", "services":
+		if r.Peek() == '{' {
+			return r.Object(r.member)
+		}
+	case "elements":
+		return r.Array(r.element)
+	case "connections":
+		return r.Array(r.connection)
+	case "path-request":
+		return r.Array(r.service)
+	case "network_name":
+		r.network.Name, err = jsonText(r.Walker)
+		return err
+	}
+	return r.Skip()
+}
+
 // fields reads an object's values by paths such as "params.length", and returns the line on which it starts.
 func (r *gnpy) fields(prefix string, into map[string]*string) (line int, err error) {
-	if len(r.elements)+len(r.connections) > sheet.MaxRows {
+	if len(r.elements)+len(r.connections)+len(r.services) > sheet.MaxRows {
 		return 0, r.Errorf("more elements and connections than the limit of %d", sheet.MaxRows)
 	}
 	err = r.Object(func(key []byte) (err error) {
 		line = cmp.Or(line, r.File.Line(r.Offset()))
-		switch path := prefix + string(key); {
+		switch path := prefix + unprefixed(string(key)); {
 		case into[path] != nil:
 			*into[path], err = jsonText(r.Walker)
-		case r.Peek() == '{' && slices.Contains([]string{"params", "metadata", "metadata.location"}, path):
+		case r.Peek() == '{' && slices.Contains([]string{"params", "metadata", "metadata.location", "path-constraints", "path-constraints.te-bandwidth"}, path):
 			_, err = r.fields(path+".", into)
 		default:
 			err = r.Skip()
@@ -88,6 +98,7 @@ func (r *gnpy) element() (err error) {
 		"uid": &e.uid, "type": &e.kind, "params.length": &e.length, "params.length_units": &e.units,
 		"metadata.location.city": &e.city, "metadata.location.longitude": &e.lon, "metadata.location.latitude": &e.lat,
 	})
+	e.kind, e.units = unprefixed(e.kind), unprefixed(e.units)
 	kinds := []string{"Roadm", "Transceiver", "Fiber", "RamanFiber", "Edfa", "Multiband_amplifier", "Fused"}
 	if err == nil && !slices.Contains(kinds, e.kind) {
 		return r.File.Errorf(e.line, "element %.60q has the unknown type %.40q%s", e.uid, e.kind, source.Suggest(e.kind, kinds))
@@ -134,17 +145,18 @@ func (r *gnpy) connect() error {
 func (r *gnpy) collapse() error {
 	r.network.Nodes = sheet.New(r.File.Name, sheet.Nodes, sheet.ID, sheet.Name, sheet.Lon, sheet.Lat)
 	r.network.Nodes.Columns[1] = "city"
-	r.network.Links = sheet.New(r.File.Name, sheet.Links, sheet.From, sheet.To, sheet.Length, sheet.TwoWay)
+	r.network.Links = sheet.New(r.File.Name, sheet.Links, sheet.From, sheet.To, sheet.Length, sheet.Declared)
 	r.network.Notef("ROADMs and lone transceivers are the nodes; each chain of fibres and amplifiers is one link, with its length in km")
+	r.network.Amplifiers = make(map[int][]sheet.Amplifier)
 	rounded := 0
 	for _, e := range r.elements {
 		if !e.endsLines() {
 			continue
 		}
-		if e.roadm == nil {
-			if err := r.network.Nodes.Add(e.line, []string{e.uid, e.city, e.lon, e.lat}); err != nil {
-				return err
-			}
+		if e.roadm != nil {
+			r.network.Aliases = append(r.network.Aliases, sheet.Alias{Name: e.uid, ID: e.roadm.uid})
+		} else if err := r.network.Nodes.Add(e.line, []string{e.uid, e.city, e.lon, e.lat}); err != nil {
+			return err
 		}
 		for _, first := range e.next {
 			if err := r.follow(e, first, &rounded); err != nil {
@@ -174,6 +186,9 @@ func (r *gnpy) follow(start, e *gnpyElement, rounded *int) error {
 	for ; !e.endsLines(); e = e.next[0] {
 		if e.reached || len(e.next) != 1 {
 			return r.File.Errorf(e.line, "element %.60q must have one connection in and one out", e.uid)
+		}
+		if row := len(r.network.Links.Rows); e.isAmplifier() {
+			r.network.Amplifiers[row] = append(r.network.Amplifiers[row], sheet.Amplifier{At: total, UID: e.uid, City: e.city, Lon: e.lon, Lat: e.lat})
 		}
 		if e.reached = true; !e.isFibre() {
 			continue

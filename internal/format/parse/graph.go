@@ -18,7 +18,7 @@ type graph struct {
 func newGraph(file *source.File) *graph {
 	return &graph{file: file, Network: sheet.Network{
 		Nodes: sheet.New(file.Name, sheet.Nodes, sheet.ID),
-		Links: sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.TwoWay),
+		Links: sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.Declared),
 	}}
 }
 
@@ -32,8 +32,14 @@ func (g *graph) describe(name, text string) {
 	}
 }
 
-func (g *graph) addLink(line int, from, to string, twoWay bool, attributes ...sheet.Attribute) error {
-	return g.Links.Add(line, []string{from, to, strconv.FormatBool(twoWay)}, attributes...)
+func (g *graph) addLink(line int, from, to string, twoWay bool, values ...sheet.Attribute) error {
+	declared := strconv.FormatBool(twoWay)
+	// An undirected graph keeps no order of an edge's ends, so OSMnx adds the attributes from and to.
+	if tail, head := attributes(values).text("from"), attributes(values).text("to"); twoWay && attributes(values).text("oneway") != "" &&
+		([2]string{tail, head} == [2]string{from, to} || [2]string{head, tail} == [2]string{from, to}) {
+		from, to, declared = tail, head, ""
+	}
+	return g.Links.Add(line, []string{from, to, declared}, values...)
 }
 
 func (g *graph) addDemand(line int, from, to, volume string, attributes ...sheet.Attribute) error {
@@ -63,6 +69,23 @@ func (a *attributes) take(name string) (text string, found bool) {
 	text = (*a)[at].Text
 	*a = slices.Delete(*a, at, at+1)
 	return text, true
+}
+
+func (a attributes) text(name string) string {
+	if at := slices.IndexFunc(a, func(attribute sheet.Attribute) bool { return attribute.Name == name }); at >= 0 {
+		return a[at].Text
+	}
+	return ""
+}
+
+// filled returns the names of the attributes that are not blank.
+func (a attributes) filled() (names []string) {
+	for _, attribute := range a {
+		if attribute.Text != "" {
+			names = append(names, attribute.Name)
+		}
+	}
+	return names
 }
 
 // splitPosition turns the two values of NetworkX's "pos" into x and y.

@@ -48,6 +48,9 @@ func (r *graphML) key(element xml.StartElement) error {
 			return nil
 		}
 		text, err := r.text()
+		if domain == "graph" || (domain == "all" && r.names[id] == "max_distance") {
+			r.describe(r.names[id], text)
+		}
 		for _, kind := range []string{"node", "edge"} {
 			if defaults := r.defaults[kind]; err == nil && (domain == kind || domain == "all") {
 				err = defaults.add(r.graph.file, r.line(), r.names[id], text)

@@ -13,14 +13,18 @@ func FromInstance(file string, instance *shared.Instance) (*sheet.Network, error
 		Name:    instance.Name,
 		Limit:   instance.MaxDistance.String(),
 		Nodes:   sheet.New(file, sheet.Nodes, sheet.ID, sheet.RelayCost, sheet.X, sheet.Y, sheet.Lon, sheet.Lat),
-		Links:   sheet.New(file, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.TwoWay),
+		Links:   sheet.New(file, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.Declared),
 		Demands: sheet.New(file, sheet.Demands, sheet.Source, sheet.Target),
 		Exact:   true,
+		Arcs:    instance.Arcs,
 	}
 	for _, node := range instance.Nodes {
 		cells := []string{node.ID, "none", coordinate(node.X), coordinate(node.Y), coordinate(node.Lon), coordinate(node.Lat)}
 		if node.RelayCost != nil {
 			cells[1] = node.RelayCost.String()
+		}
+		if !node.AllowsTransit() {
+			network.Closed = append(network.Closed, node.ID)
 		}
 		if err := network.Nodes.Add(0, cells); err != nil {
 			return nil, err

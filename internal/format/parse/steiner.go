@@ -32,7 +32,7 @@ func ReadSteiner(file *source.File) (*sheet.Network, error) {
 	r := steiner{graph: newGraph(file), declaredLinks: -1, declaredTerminals: -1, positions: map[string][]string{}}
 	r.Limit = "0"
 	r.Nodes = sheet.New(file.Name, sheet.Nodes, sheet.ID, sheet.RelayCost, sheet.X, sheet.Y)
-	r.Links = sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.TwoWay)
+	r.Links = sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.Cost, sheet.Length, sheet.Declared)
 	r.Demands = sheet.New(file.Name, sheet.Demands, sheet.Source, sheet.Target)
 	for _, step := range []func() error{func() error { return eachLine(file, r.statement) }, r.checkCounts, r.finish} {
 		if err := step(); err != nil {

@@ -35,17 +35,22 @@ func ReadTable(file *source.File, kind sheet.Kind, mapping sheet.Mapping) (_ *sh
 	if err != nil {
 		return nil, nil, err
 	}
+	s, err := t.read(records)
+	return s, t.notes, err
+}
+
+func (t *table) read(records []record) (*sheet.Sheet, error) {
 	if len(records) == 0 {
-		return nil, nil, file.Errorf(0, "the table has only blank rows")
+		return nil, t.file.Errorf(0, "the table has only blank rows")
 	}
 	s, err := t.layOut(records)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	if s.Delimiter = t.delimiter; len(s.Rows) == 0 {
-		return nil, nil, file.Errorf(0, "the table has a header but no %ss", kind)
+		return nil, t.file.Errorf(0, "the table has a header but no %ss", t.kind)
 	}
-	return s, t.notes, nil
+	return s, nil
 }
 
 // findDelimiter takes the first under which there is a known header, or else the one that gives the most even rows.
@@ -95,6 +100,11 @@ func (t *table) layOut(records []record) (*sheet.Sheet, error) {
 		first.cells = first.cells[1:] // a header in a comment, as NumPy writes it
 	}
 	s := sheet.New(t.file.Name, t.kind)
+	if distances := t.eastAndWest(first); len(distances) == 2 {
+		t.notef("GNPy's links: the second distance is that from Node Z to Node A, and the same where it is blank")
+		first, rest = splitWays(first, rest, distances[0], distances[1])
+		s.GNPy = true
+	}
 	switch {
 	case !known && t.kind == sheet.Demands && len(t.mapping) == 0 && isMatrix(first, rest):
 		return t.matrix(first, rest)

@@ -1,6 +1,8 @@
 package parse
 
 import (
+	"cmp"
+	"io"
 	"math"
 	"slices"
 	"strconv"
@@ -28,13 +30,40 @@ func tntpLines(file *source.File, visit func(line int, text string) error) (map[
 
 func tntpFields(text string) []string { return strings.Fields(strings.ReplaceAll(text, ";", " ")) }
 
+// tabbedFields keeps the cells that are empty.
+func tabbedFields(text string) []string {
+	fields := strings.Split(strings.TrimSuffix(strings.TrimRight(text, "; "), "\t"), "\t")
+	for i := range fields {
+		fields[i] = strings.TrimSpace(fields[i])
+	}
+	return fields
+}
+
+// tntpHeader counts the columns that the last comment with tabs above the data names.
+func tntpHeader(file *source.File) (columns int) {
+	_ = eachLine(file, func(_ int, text string) error { // the pass over the data reports any fault
+		if names, isComment := strings.CutPrefix(text, "~"); isComment && strings.Contains(names, "\t") {
+			columns = len(tabbedFields(strings.TrimSpace(names)))
+		} else if !isComment && text[0] != '<' {
+			return io.EOF
+		}
+		return nil
+	})
+	return columns
+}
+
 // ReadTNTP reads the network file of the Transportation Networks collection. Its columns have a fixed order.
 func ReadTNTP(file *source.File) (*sheet.Network, error) {
-	network := &sheet.Network{Links: sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.Length, sheet.TwoWay)}
+	network := &sheet.Network{Links: sheet.New(file.Name, sheet.Links, sheet.From, sheet.To, sheet.Length, sheet.Declared)}
 	others := []string{2: "capacity", 4: "free_flow_time", "b", "power", "speed", "toll", "link_type"}
-	highest, width := 0, 0
+	highest, width, named := 0, 0, tntpHeader(file)
+	var ids []int
 	metadata, err := tntpLines(file, func(line int, text string) error {
 		fields := tntpFields(text)
+		// Tabs may also just align the columns, so a cell is empty only if that gives the row its full width.
+		if tabbed := tabbedFields(text); len(fields) < len(tabbed) && len(tabbed) == cmp.Or(width, named) {
+			fields = tabbed
+		}
 		if len(fields) < 4 || strings.Contains(text, ":") {
 			return file.Errorf(line, "expected a link as: init node, term node, capacity, length; "+
 				"node and trips files go with --nodes and --demands")
@@ -48,6 +77,7 @@ func ReadTNTP(file *source.File) (*sheet.Network, error) {
 			if err != nil || n < 0 {
 				return file.Errorf(line, "%.40q is not a node's number", id)
 			}
+			ids = append(ids, n)
 			if fields[i], highest = strconv.Itoa(n), max(highest, n); n == 0 {
 				highest = math.MaxInt
 			}
@@ -63,15 +93,21 @@ func ReadTNTP(file *source.File) (*sheet.Network, error) {
 	if err != nil {
 		return nil, err
 	}
+	if first, _ := strconv.Atoi(metadata["first thru node"]); first > 1 {
+		network.Notef("routes do not pass through the zones below <FIRST THRU NODE> %d", first)
+		slices.Sort(ids)
+		for _, n := range slices.Compact(ids) {
+			if n < first {
+				network.Closed = append(network.Closed, strconv.Itoa(n))
+			}
+		}
+	}
 	return network, applyTNTPMetadata(file, network, metadata, highest)
 }
 
 func applyTNTPMetadata(file *source.File, network *sheet.Network, metadata map[string]string, highest int) error {
 	if links, err := strconv.Atoi(metadata["number of links"]); err == nil && links != len(network.Links.Rows) {
 		return file.Errorf(0, "the file declares %s but lists %d", sheet.Count(links, "link"), len(network.Links.Rows))
-	}
-	if first, _ := strconv.Atoi(metadata["first thru node"]); first > 1 {
-		network.Notef("<FIRST THRU NODE> is not enforced: routes may pass through the zones below %d", first)
 	}
 	nodes, _ := strconv.Atoi(metadata["number of nodes"])
 	if nodes > maxDeclaredNodes {

@@ -74,6 +74,10 @@ func (v *View) plain(row Row, role Role) (string, error) {
 	text := v.Text(row, role)
 	number, ok := plain(text, v.mark)
 	switch {
+	case v.mixedUnits[role] != nil:
+		return "", v.mixedUnits[role]
+	case v.InWorkbook && v.mark == Comma && strings.Contains(text, ".") && !strings.Contains(text, ","):
+		return "", v.Faultf(row, role, "%.40q has a point, where numbers stored as text have a decimal comma; store them all as numbers", text)
 	case ok:
 		return number, nil
 	case text == "":
@@ -134,9 +138,9 @@ func (v *View) Float(row Row, role Role) (float64, error) {
 // Bool returns a row's yes or no. A blank is no.
 func (v *View) Bool(row Row, role Role) (bool, error) {
 	switch text := v.Text(row, role); strings.ToLower(text) {
-	case "true", "yes", "y", "t", "1":
+	case "true", "yes", "y", "t", "1", "1.0":
 		return true, nil
-	case "false", "no", "n", "f", "0", "":
+	case "false", "no", "n", "f", "0", "0.0", "":
 		return false, nil
 	default:
 		return false, v.Faultf(row, role, "%.40q is neither true nor false", text)

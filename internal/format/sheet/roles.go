@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/width"
+
 	"relaynet/shared"
 )
 
@@ -40,6 +42,14 @@ const (
 	Source    Role = "source"
 	Target    Role = "target"
 	Volume    Role = "volume"
+	Direction Role = "direction"
+	Geometry  Role = "geometry"
+	Zone      Role = "zone"
+	NodeType  Role = "type"
+	Centroid  Role = "centroid"
+	Transit   Role = "transit"
+	// Declared is whether the format itself makes a link two-way. No flag can give it to a column.
+	Declared Role = "undirected"
 )
 
 // Flag returns the flag that maps this kind's columns.
@@ -48,9 +58,9 @@ func (k Kind) Flag() string { return "--" + string(k) + "-columns" }
 func (k Kind) roles() []Role {
 	switch k {
 	case Nodes:
-		return []Role{ID, Name, RelayCost, X, Y, Lon, Lat}
+		return []Role{ID, Name, RelayCost, X, Y, Lon, Lat, Geometry, Zone, NodeType, Centroid, Transit}
 	case Links:
-		return []Role{From, To, Length, Cost, TwoWay, OneWay}
+		return []Role{From, To, Length, Cost, TwoWay, OneWay, Direction, Geometry}
 	default:
 		return []Role{Source, Target, Volume}
 	}
@@ -64,12 +74,19 @@ func (k Kind) required() []Role {
 	return k.roles()[:2]
 }
 
+func (r Role) isName() bool {
+	return r == ID || r == Name || r == From || r == To || r == Source || r == Target || r == Geometry
+}
+
+// isMinor reports whether the first of several columns that fit the role will do.
+func (r Role) isMinor() bool { return r == Geometry || r == NodeType || r == Centroid || r == Zone }
+
 // usualNames lists a role's names in the form that simplify gives. Each string is only tried if the one
 // before it matches no column.
 func (r Role) usualNames() []string {
 	switch r {
 	case ID:
-		return []string{"id nodeid", "node nodes vertex siteid stationid code", "name nodename label", "site station city town place location"}
+		return []string{"id nodeid", "node nodes vertex siteid stationid code", "featureid", "name nodename label", "site station city town place location"}
 	case Name:
 		return []string{"name nodename", "label"}
 	case RelayCost:
@@ -82,12 +99,16 @@ func (r Role) usualNames() []string {
 		return []string{"lon lng long longitude longtitude"}
 	case Lat:
 		return []string{"lat latitude lattitude"}
-	case From, Source:
+	case Source:
+		return append(From.usualNames(), "onodeid", "ozoneid ozone origzone originzone originzoneid fromzone fromzoneid otaz origtaz origintaz fromtaz")
+	case Target:
+		return append(To.usualNames(), "dnodeid", "dzoneid dzone destzone destinationzone destinationzoneid tozone tozoneid dtaz desttaz destinationtaz totaz")
+	case From:
 		return []string{
 			"from source origin src tail fromnode fromnodeid fromid sourcenode sourceid originnode originid initnode",
 			"start startnode node1 nodea anode sitea aend city1 citya orig o u i",
 		}
-	case To, Target:
+	case To:
 		return []string{
 			"to target destination dst dest head tonode tonodeid toid targetnode targetid destinationnode destinationid termnode",
 			"end endnode node2 nodeb nodez bnode siteb sitez bend zend city2 cityb sink v j", "d",
@@ -99,9 +120,21 @@ func (r Role) usualNames() []string {
 	case TwoWay:
 		return []string{"twoway undirected bidirectional"}
 	case OneWay:
-		return []string{"oneway directed"}
+		return []string{"oneway", "directed"}
+	case Direction:
+		return []string{"direction", "dir"}
+	case Geometry:
+		return []string{"geometry wkt geom thegeom geometrywkt"}
+	case Zone:
+		return []string{"zoneid", "zone taz tazid"}
+	case NodeType:
+		return []string{"nodetype", "type"}
+	case Centroid:
+		return []string{"iscentroid centroid", "activitytype"}
+	case Transit: // a column of that name is as likely to be about buses
+		return nil
 	default:
-		return []string{"volume demand demandvalue flow traffic trips", "value amount weight gbps"}
+		return []string{"volume demand demandvalue flow traffic trips", "value amount weight gbps", "total"}
 	}
 }
 
@@ -110,7 +143,7 @@ func simplify(header string) string {
 	if unit := strings.IndexAny(header, "(["); unit > 0 {
 		header = header[:unit]
 	}
-	words := strings.FieldsFunc(strings.ToLower(header), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	words := strings.FieldsFunc(strings.ToLower(width.Narrow.String(header)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
 	units := []string{"in", "km", "m", "mi", "miles", "metres", "meters", "eur", "usd", "gbp", "keur", "gbps", "deg"}
 	for len(words) > 1 && slices.Contains(units, words[len(words)-1]) {
 		words = words[:len(words)-1]

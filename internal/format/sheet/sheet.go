@@ -24,8 +24,27 @@ type Network struct {
 	Nodes, Links, Demands *Sheet
 	// Exact is set for our own format, which leaves nothing to assume.
 	Exact bool
+	// Closed lists the ids of the nodes that the format bars transit at.
+	Closed []string
+	// Aliases are further names for nodes.
+	Aliases []Alias
+	// Amplifiers holds, by row of Links, the amplifier sites along it.
+	Amplifiers map[int][]Amplifier
+	// Arcs holds, by row of Links, the arcs of our own format, for what has no column.
+	Arcs []shared.Arc
+	// NodeCount and LinkCount are what was read, before anything is added or joined.
+	NodeCount, LinkCount int
 	// Notes tell the user what the parser assumed or left out.
 	Notes []string
+}
+
+// Alias is a name that stands for the node with an id.
+type Alias struct{ Name, ID string }
+
+// Amplifier is a site on a link, At some distance from its start. City, Lon and Lat may be blank.
+type Amplifier struct {
+	At                  shared.Decimal
+	UID, City, Lon, Lat string
 }
 
 // Notef adds a note.
@@ -44,6 +63,12 @@ type Sheet struct {
 	Delimiter rune
 	// Headerless is set if Columns merely numbers the columns.
 	Headerless bool
+	// InWorkbook is set for a table whose true numbers have a decimal point, whatever those stored as text have.
+	InWorkbook bool
+	// Features is set for GeoJSON, whose points need not be all nodes, and Degrees unless it names a projection.
+	Features, Degrees bool
+	// GNPy is set for the links of GNPy's workbook.
+	GNPy bool
 
 	// fixed are the roles of the first columns, which the format itself defines.
 	fixed      []Role

@@ -13,6 +13,8 @@ import (
 // View is a sheet whose columns have their roles.
 type View struct {
 	*Sheet
+	// Rows are the sheet's, without those of units or totals.
+	Rows []Row
 	// Rounded counts the numbers that Decimal has rounded.
 	Rounded int
 	Notes   []string
@@ -20,6 +22,9 @@ type View struct {
 	columns map[Role]int
 	mapping Mapping
 	mark    Mark
+	// withUnit marks the roles whose numbers all have one unit, and mixedUnits has the fault of those with several.
+	withUnit   map[Role]bool
+	mixedUnits map[Role]error
 }
 
 // MissingFlagError says that a sheet cannot be read without a flag.
@@ -30,7 +35,7 @@ func (e *MissingFlagError) Error() string { return e.Flag + ": " + e.Reason }
 // Bind gives the columns their roles: by the mapping, else by the format, else by their names.
 // An empty mark is detected.
 func (s *Sheet) Bind(mapping Mapping, mark Mark) (*View, error) {
-	v := &View{Sheet: s, columns: make(map[Role]int), mapping: mapping, mark: mark}
+	v := &View{Sheet: s, Rows: s.Rows, columns: map[Role]int{}, mapping: mapping, mark: mark, withUnit: map[Role]bool{}, mixedUnits: map[Role]error{}}
 	if err := v.bindMapped(); err != nil {
 		return nil, err
 	}
@@ -44,12 +49,25 @@ func (s *Sheet) Bind(mapping Mapping, mark Mark) (*View, error) {
 	} else if err := v.bindByName(); err != nil {
 		return nil, err
 	}
+	if at := slices.IndexFunc(v.Rows, func(row Row) bool { return v.Text(row, Geometry) != "" }); v.Guessed(Geometry) &&
+		(at < 0 || !isGeometry(v.Text(v.Rows[at], Geometry))) {
+		v.Release(Geometry)
+	}
 	if slices.ContainsFunc(s.Kind.required(), func(role Role) bool { return !v.Has(role) }) {
-		return nil, v.missingColumns()
+		if !v.Has(Geometry) || slices.ContainsFunc(s.Kind.required(), func(role Role) bool { return mapping[role] != "" }) {
+			return nil, v.missingColumns()
+		}
+		for _, role := range s.Kind.required() {
+			v.Release(role) // the geometry gives both ends
+		}
 	}
 	if err := v.refuseConflicts(); err != nil {
 		return nil, err
 	}
+	if s.Delimiter != 0 {
+		v.skipUnitsAndTotals()
+	}
+	v.settleUnits()
 	return v, v.settleMark()
 }
 
@@ -58,10 +76,25 @@ func IsHeader(kind Kind, cells []string, mapping Mapping) bool {
 	v := View{Sheet: &Sheet{Kind: kind, Columns: cells}}
 	for _, role := range kind.required() {
 		if len(v.usual(role)) == 0 && (mapping[role] == "" || isPosition(mapping[role]) || len(v.named(mapping[role])) == 0) {
-			return false
+			return kind != Demands && len(v.usual(Geometry)) > 0
 		}
 	}
 	return true
+}
+
+// KindOf says what the rows below a header are. Two ends and nothing else may be links or demands, and give the fallback.
+func KindOf(cells []string, fallback Kind) Kind {
+	v := View{Sheet: &Sheet{Columns: cells}}
+	has := func(role Role) bool { return len(v.usual(role)) > 0 }
+	switch {
+	case !has(Source) || !has(Target):
+		return Nodes
+	case has(Length) || has(Cost):
+		return Links
+	case has(Volume):
+		return Demands
+	}
+	return fallback
 }
 
 func isPosition(column string) bool { return strings.Trim(column, "0123456789") == "" }
@@ -129,11 +162,11 @@ func (v *View) inUse(column int) bool {
 
 func (v *View) bindByName() error {
 	for _, role := range v.Kind.roles() {
-		if _, mapped := v.mapping[role]; mapped || v.Has(role) || (role == OneWay && v.Has(TwoWay)) {
+		if _, mapped := v.mapping[role]; mapped || v.Has(role) {
 			continue
 		}
 		switch found := v.usual(role); {
-		case len(found) == 1:
+		case len(found) == 1 || (len(found) > 1 && role.isMinor()):
 			v.columns[role] = found[0]
 		case len(found) > 1:
 			return &MissingFlagError{fmt.Sprintf("%s %s=COLUMN", v.Kind.Flag(), role), fmt.Sprintf(
@@ -178,7 +211,7 @@ func (v *View) missingColumns() error {
 func (v *View) refuseConflicts() error {
 	for _, role := range v.Kind.roles() {
 		column, bound := v.columns[role]
-		if !bound || v.Delimiter != 0 {
+		if !bound || v.Delimiter != 0 || role.isMinor() {
 			continue
 		}
 		if at := slices.IndexFunc(v.Rows, func(row Row) bool { return row.conflicts(column) }); at >= 0 {
@@ -205,12 +238,16 @@ func (v *View) Release(role Role) { delete(v.columns, role) }
 // Column returns the name of the column with the role.
 func (v *View) Column(role Role) string { return v.Columns[v.columns[role]] }
 
-// Text returns a row's value for the role, or "" if it has none.
-func (v *View) Text(row Row, role Role) string {
-	if column, bound := v.columns[role]; bound {
-		return row.text(column)
-	}
-	return ""
+// Mapped reports whether a flag speaks of the role.
+func (v *View) Mapped(role Role) bool {
+	_, mapped := v.mapping[role]
+	return mapped
+}
+
+// NamesZones reports whether the name of the role's column says that it holds zones.
+func (v *View) NamesZones(role Role) bool {
+	name := simplify(v.Column(role))
+	return strings.Contains(name, "zone") || strings.Contains(name, "taz")
 }
 
 // Unused returns the names of the columns and attributes without a role.

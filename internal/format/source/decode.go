@@ -122,8 +122,7 @@ func mostlyUTF8(data []byte) bool {
 // notText says what to do with the binary files that users are likely to try.
 func notText(data []byte) string {
 	for _, kind := range []struct{ magic, cause string }{
-		{"PK\x03\x04", "this is a workbook or a ZIP archive; save the sheet as CSV, or unpack the archive"},
-		{"\xd0\xcf\x11\xe0", "this is an Excel workbook; save the sheet as CSV"},
+		{"\xd0\xcf\x11\xe0", "this is an old or encrypted Excel workbook; save it as .xlsx without a password, or as CSV"},
 		{"\x1f\x8b", "the file is compressed twice; unpack it first"},
 		{"\xfd7zXZ", "xz is not read; unpack the file first, or use gzip"},
 		{"\x28\xb5\x2f\xfd", "zstd is not read; unpack the file first, or use gzip"},

@@ -31,6 +31,8 @@ type File struct {
 	// Name is what messages call the file.
 	Name string
 	Text []byte
+	// Archive holds a ZIP file, such as a workbook, in place of any text.
+	Archive []byte
 	// Guessed is set if the text was not UTF-8 and was taken for Windows-1252.
 	Guessed bool
 
@@ -68,6 +70,10 @@ func New(name string, data []byte, encoding string) (*File, error) {
 		}
 	}
 	file := &File{Name: name}
+	if bytes.HasPrefix(data, []byte("PK\x03\x04")) {
+		file.Archive = data
+		return file, nil
+	}
 	if err := file.decode(data, encoding); err != nil {
 		return nil, err
 	}
@@ -110,6 +116,14 @@ func unreadable(name string, err error) error {
 		err = pathErr.Err
 	}
 	return &shared.InputError{File: name, Cause: err.Error()}
+}
+
+// RequireText refuses an archive.
+func (f *File) RequireText() error {
+	if f.Archive != nil {
+		return f.Errorf(0, "this is a workbook or a ZIP archive, where text is expected")
+	}
+	return nil
 }
 
 // Line returns the line of a byte offset, counting from 1.

@@ -1,30 +1,34 @@
 package source
 
 import (
-	"fmt"
+	"slices"
+	"strconv"
 	"strings"
 )
 
-// Suggest returns `; did you mean "x"?` for the known name closest to a misspelt one, or "" if none is close.
+// Suggest returns `; did you mean "x"?` for the few known names closest to a misspelt one, or "" if none is close.
 func Suggest(misspelt string, known []string) string {
 	const longest = 64
 	if len(misspelt) > longest {
 		return ""
 	}
 	typed := []rune(strings.ToLower(misspelt))
-	best, fewest := "", min(len(typed)/3, 3)+1
+	var best []string
+	fewest := min(len(typed)/3, 3)
 	for _, name := range known {
 		if len(name) > longest {
 			continue
 		}
 		if edits := editDistance(typed, []rune(strings.ToLower(name))); edits < fewest {
-			best, fewest = name, edits
+			best, fewest = []string{strconv.Quote(name)}, edits
+		} else if edits == fewest && len(best) < 3 && !slices.Contains(best, strconv.Quote(name)) {
+			best = append(best, strconv.Quote(name))
 		}
 	}
-	if best == "" {
+	if best == nil {
 		return ""
 	}
-	return fmt.Sprintf("; did you mean %q?", best)
+	return "; did you mean " + strings.Join(best, " or ") + "?"
 }
 
 // editDistance counts insertions, deletions, replacements and swaps of neighbours.

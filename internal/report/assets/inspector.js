@@ -37,7 +37,7 @@ class Inspector {
     const { map } = this;
     const node = nearest(map.points, 12, (p) => Math.hypot(p.X - at.X, p.Y - at.Y));
     if (node >= 0) return this.showNode(node);
-    const arc = map.arcs[nearest(map.arcs, 7, (a) => distanceToSegment(at, map.segment(a)))];
+    const arc = map.arcs[nearest(map.arcs, 7, (a) => map.segments(a).reduce((least, part) => Math.min(least, distanceToSegment(at, part)), Infinity))];
     if (arc) this.show(at, joined([map.nodes[arc.From].Name, map.nodes[arc.To].Name], arc.TwoWay ? " ↔ " : " → "), arc.About);
     else this.rest();
   }
@@ -67,9 +67,8 @@ function nearest(items, reach, distance) {
   return best;
 }
 
-/** @param {Point} p @param {Point[]|null} segment */
+/** @param {Point} p @param {Point[]} segment */
 function distanceToSegment(p, segment) {
-  if (!segment) return Infinity;
   const [a, b] = segment, dx = b.X - a.X, dy = b.Y - a.Y;
   const foot = between(a, b, clamp(((p.X - a.X) * dx + (p.Y - a.Y) * dy) / (dx * dx + dy * dy), 0, 1));
   return Math.hypot(p.X - foot.X, p.Y - foot.Y);

@@ -1,5 +1,5 @@
 /** @typedef {Object} Scene the scene type of scene.go; empty lists are null */
-/** @typedef {{From: number, To: number, State: string, TwoWay: boolean, Lane: number, About: string}} Link */
+/** @typedef {{From: number, To: number, Via?: number[], State: string, TwoWay: boolean, Lane: number, About: string}} Link */
 
 const RANK_TERMINAL = 2, RANK_BLAMED = 4;
 
@@ -47,12 +47,13 @@ class NetworkMap {
     this.pending = 0;
     const { view, route } = this;
     this.points = this.nodes.map((node) => view.toScreen(node.At));
+    this.vertices = this.points.concat((this.scene.Bends ?? []).map((at) => view.toScreen(at)));
     const shown = this.points.map((p) => view.shows(p, 20));
     const spacing = Math.min(view.scale / Math.sqrt(this.nodes.length), Math.sqrt((view.width * view.height) / shown.filter(Boolean).length));
     this.weight = clamp(spacing / 45, 0.5, 1) * clamp(spacing / 150, 1, 1.25);
     const lineWeight = this.weight * this.scene.LineWeight;
     byId("design").setAttribute("stroke-width", 2.6 * lineWeight);
-    this.backdrop.update(view, this.points);
+    this.backdrop.update(view, this.vertices);
     this.drawArcs(byId("design"), this.arcs, Math.max(lineWeight, 0.7 * this.weight));
     this.marks.forEach((mark, node) => {
       mark.style.display = shown[node] ? "" : "none";
@@ -73,23 +74,27 @@ class NetworkMap {
   /** An arc as a route takes it, which for a two-way arc may be backward. @param {number} index @param {number} from */
   travelled(index, from) {
     const arc = this.arcs[index];
-    return arc.From === from ? { ...arc, TwoWay: false } : { ...arc, From: arc.To, To: arc.From, Lane: -arc.Lane, TwoWay: false };
+    return arc.From === from ? { ...arc, TwoWay: false } : { ...arc, From: arc.To, To: arc.From, Via: [...(arc.Via ?? [])].reverse(), Lane: -arc.Lane, TwoWay: false };
   }
 
-  /** An arc's visible part, in its lane. @param {Link} arc @returns {Point[]|null} */
-  segment(arc) {
-    const a = this.points[arc.From], b = this.points[arc.To], length = Math.hypot(b.X - a.X, b.Y - a.Y);
-    const shift = (6 * this.weight * arc.Lane) / length, dx = (a.Y - b.Y) * shift, dy = (b.X - a.X) * shift;
-    return length > 0 ? clip({ X: a.X + dx, Y: a.Y + dy }, { X: b.X + dx, Y: b.Y + dy }, this.view) : null;
+  /** An arc's visible segments, in its lane. @param {Link} arc @returns {Point[][]} */
+  segments(arc) {
+    const line = [arc.From, ...(arc.Via ?? []), arc.To].map((point) => this.vertices[point]);
+    return line.slice(1).map((b, step) => {
+      const a = line[step], length = Math.hypot(b.X - a.X, b.Y - a.Y);
+      const shift = (6 * this.weight * arc.Lane) / length, dx = (a.Y - b.Y) * shift, dy = (b.X - a.X) * shift;
+      return length > 0 ? clip({ X: a.X + dx, Y: a.Y + dy }, { X: b.X + dx, Y: b.Y + dy }, this.view) : null;
+    }).filter(Boolean);
   }
 
   /** @param {Element} layer @param {Link[]} arcs @param {number} weight */
   drawArcs(layer, arcs, weight) {
     const paths = { "arc new": "", "arc existing": "", "arrow new": "", "arrow existing": "", casing: "" };
     for (const arc of arcs) {
-      const [a, b] = this.segment(arc) ?? [];
-      if (!a) continue;
-      const shaft = `M${a.X} ${a.Y}L${b.X} ${b.Y}`, length = Math.hypot(b.X - a.X, b.Y - a.Y);
+      const segments = this.segments(arc), span = ([a, b]) => Math.hypot(b.X - a.X, b.Y - a.Y);
+      if (segments.length === 0) continue;
+      const shaft = segments.map(([a, b]) => `M${a.X} ${a.Y}L${b.X} ${b.Y}`).join("");
+      const [a, b] = segments.reduce((longest, next) => (span(next) > span(longest) ? next : longest)), length = span([a, b]);
       paths[`arc ${arc.State}`] += shaft;
       paths.casing += shaft;
       if (arc.TwoWay || length < 18 * weight) continue;

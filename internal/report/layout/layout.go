@@ -4,7 +4,9 @@ package layout
 
 import (
 	"fmt"
+	"maps"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r2"
 
@@ -15,6 +17,8 @@ import (
 type Layout struct {
 	// Points has one entry per node.
 	Points []r2.Vec
+	// Shapes holds, by arc, the bends of those that have any in the drawing's coordinates.
+	Shapes map[int][]r2.Vec
 	// Size is the far corner of the box around the points.
 	Size r2.Vec
 	// Estimated marks the nodes that lack the coordinates which the others have.
@@ -31,10 +35,11 @@ type Layout struct {
 // The design, which may be empty, only matters where there are neither coordinates nor lengths.
 func Of(instance *shared.Instance, design ...shared.BoughtArc) Layout {
 	nodes := instance.Nodes
-	l := project(nodes)
+	l, geographic := project(nodes), true
 	if plane := onPlane(nodes); plane.located() > l.located() {
-		l = plane
+		l, geographic = plane, false
 	}
+	l.addShapes(instance, geographic)
 	switch located := l.located(); {
 	case located == 0 || 2*located < len(nodes):
 		l = Layout{Points: arrange(newGraph(instance, design)), Estimated: make([]bool, len(nodes))}
@@ -46,9 +51,7 @@ func Of(instance *shared.Instance, design ...shared.BoughtArc) Layout {
 			"or below the rest if no arcs lead to a node with coordinates.", len(nodes)-located)
 	}
 	l.normalise()
-	for i := range l.Points {
-		l.Points[i].Y = l.Size.Y - l.Points[i].Y
-	}
+	l.move(func(point r2.Vec) r2.Vec { return r2.Vec{X: point.X, Y: l.Size.Y - point.Y} })
 	return l
 }
 
@@ -71,17 +74,48 @@ func (l *Layout) known() []r2.Vec {
 	return known
 }
 
+func (l *Layout) addShapes(instance *shared.Instance, geographic bool) {
+	fits := make(map[string]bool)
+	for i, node := range instance.Nodes {
+		fits[node.ID] = !l.Estimated[i] && geographic == (node.Lon != nil)
+	}
+	place := func(x, y float64) r2.Vec { return r2.Vec{X: x, Y: y} }
+	if geographic {
+		place = azimuthal(centre(instance.Nodes))
+	}
+	l.Shapes = make(map[int][]r2.Vec)
+	for i, arc := range instance.Arcs {
+		if arc.Shape != nil && fits[arc.From] {
+			for _, bend := range *arc.Shape {
+				l.Shapes[i] = append(l.Shapes[i], place(bend[0], bend[1]))
+			}
+		}
+	}
+}
+
+func (l *Layout) move(to func(r2.Vec) r2.Vec) {
+	for _, points := range append(slices.Collect(maps.Values(l.Shapes)), l.Points) {
+		for i, point := range points {
+			points[i] = to(point)
+		}
+	}
+}
+
 // normalise moves and scales the points into the unit square.
 func (l *Layout) normalise() {
-	box := boxAround(l.Points)
+	all := slices.Clone(l.Points)
+	for _, bends := range l.Shapes {
+		all = append(all, bends...)
+	}
+	box := boxAround(all)
 	size := box.Size()
 	side := max(size.X, size.Y)
 	if side == 0 {
 		side = 1
 	}
-	for i, point := range l.Points {
-		l.Points[i] = r2.Vec{X: (point.X - box.Min.X) / side, Y: (point.Y - box.Min.Y) / side}
-	}
+	l.move(func(point r2.Vec) r2.Vec {
+		return r2.Vec{X: (point.X - box.Min.X) / side, Y: (point.Y - box.Min.Y) / side}
+	})
 	l.Size = r2.Vec{X: size.X / side, Y: size.Y / side}
 	l.Span *= side
 }

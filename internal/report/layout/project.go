@@ -24,22 +24,27 @@ func OnEarth(node shared.Node) bool {
 func project(nodes []shared.Node) Layout {
 	l := Layout{Points: make([]r2.Vec, len(nodes)), Estimated: make([]bool, len(nodes)), Span: earthRadius, Unit: "km"}
 	lon0, lat0 := centre(nodes)
-	sin0, cos0 := math.Sincos(lat0)
-	furthest := 0.0
+	place, furthest := azimuthal(lon0, lat0), 0.0
 	for i, node := range nodes {
-		if l.Estimated[i] = !OnEarth(node); l.Estimated[i] {
-			continue
+		if l.Estimated[i] = !OnEarth(node); !l.Estimated[i] {
+			l.Points[i] = place(*node.Lon, *node.Lat)
+			furthest = max(furthest, r2.Norm(l.Points[i]))
 		}
-		sinLat, cosLat := math.Sincos(*node.Lat * degree)
-		sinLon, cosLon := math.Sincos(*node.Lon*degree - lon0)
-		east, north := cosLat*sinLon, cos0*sinLat-sin0*cosLat*cosLon
-		angle := math.Atan2(math.Hypot(east, north), sin0*sinLat+cos0*cosLat*cosLon)
-		l.Points[i] = polar(angle, math.Atan2(north, east))
-		furthest = max(furthest, angle)
 	}
 	l.Note = fmt.Sprintf("Azimuthal equidistant projection about %s %s, north up at the centre. %s",
 		degrees(lat0, "N", "S"), degrees(lon0, "E", "W"), distortion(furthest))
 	return l
+}
+
+// azimuthal returns the projection of degrees about a centre in radians.
+func azimuthal(lon0, lat0 float64) func(lon, lat float64) r2.Vec {
+	sin0, cos0 := math.Sincos(lat0)
+	return func(lon, lat float64) r2.Vec {
+		sinLat, cosLat := math.Sincos(lat * degree)
+		sinLon, cosLon := math.Sincos(lon*degree - lon0)
+		east, north := cosLat*sinLon, cos0*sinLat-sin0*cosLat*cosLon
+		return polar(math.Atan2(math.Hypot(east, north), sin0*sinLat+cos0*cosLat*cosLon), math.Atan2(north, east))
+	}
 }
 
 // centre returns the direction of the sum of the nodes' unit vectors, in radians.

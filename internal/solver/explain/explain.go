@@ -44,10 +44,17 @@ func Infeasibility(ctx context.Context, net *network.Network) (shared.Infeasibil
 
 // whyNoWalk tells a missing connection from arcs that are too long, and those from missing relays.
 func whyNoWalk(instance *shared.Instance, pair shared.Commodity) string {
+	closed := make(map[string]bool)
+	for _, node := range instance.Nodes {
+		closed[node.ID] = !node.AllowsTransit() && node.ID != pair.Source && node.ID != pair.Target
+	}
+	open := func(arc shared.Arc) bool { return !closed[arc.From] && !closed[arc.To] }
 	switch limit := instance.MaxDistance; {
 	case !connected(instance, pair, func(shared.Arc) bool { return true }):
 		return "no arcs lead from the source to the target"
-	case !connected(instance, pair, func(arc shared.Arc) bool { return arc.Length.Cmp(limit) <= 0 }):
+	case !connected(instance, pair, open):
+		return "every route passes a node without transit"
+	case !connected(instance, pair, func(arc shared.Arc) bool { return open(arc) && arc.Length.Cmp(limit) <= 0 }):
 		return fmt.Sprintf("every route has an arc that is longer than the limit of %s", limit)
 	default:
 		return fmt.Sprintf("every route runs further than the limit of %s between nodes that allow a relay", limit)

@@ -93,6 +93,9 @@ func split(net *network.Network) []*part {
 	for _, arc := range net.Arcs {
 		top[find(arc.Tail)] = find(arc.Head)
 	}
+	for i := range network.NodeID(len(top)) {
+		top[find(i)] = find(net.Site(i))
+	}
 	var parts []*part
 	partOf := make([]*part, len(top))
 	for _, pair := range net.Commodities {

@@ -30,7 +30,7 @@ func (s *Strategy) chooseConnectivity(t traits) (suffices bool) {
 			twoWay++
 		}
 	}
-	if t.needed < 2 || t.freeLinks {
+	if t.needed < 2 || t.freeLinks || hasSplitLink(t.net) {
 		return false
 	}
 	if twoWay < oneWay {
@@ -50,6 +50,15 @@ func (s *Strategy) chooseConnectivity(t traits) (suffices bool) {
 	}
 	isTwoWay := len(t.net.Arcs) == 2*(len(t.net.Costs)-t.net.NodeCount())
 	return t.net.Limit == 0 && isTwoWay && (len(s.Roster.Spans) > 0 || s.Roster.Forest.Flows() == all)
+}
+
+// hasSplitLink reports whether a two-way link ends at a node without transit. It then joins more than two nodes,
+// and the trees, which take it for one edge, would be no relaxation.
+func hasSplitLink(net *network.Network) bool {
+	return slices.ContainsFunc(net.Arcs, func(arc network.Arc) bool {
+		first := &net.Arcs[net.Opens(arc.Element)[0]]
+		return arc.Second && (first.Tail != arc.Head || first.Head != arc.Tail)
+	})
 }
 
 // chooseArborescences looks for a node from which chains of demands lead to every other, and one to which they lead.

@@ -53,6 +53,29 @@ func TestRandomInstancesAgreeWithEnumeration(t *testing.T) {
 	}
 }
 
+func TestEveryModelKeepsOutOfNodesWithoutTransit(t *testing.T) {
+	models := map[shared.Model]shared.Routing{
+		"lcut": shared.RoutingSimple, "lmcf": shared.RoutingSimple, "na": shared.RoutingSimple, "lcut-d": shared.RoutingTree, "lcut-s": shared.RoutingTree,
+	}
+	for model, routing := range models {
+		for seed, tried := uint64(0), 0; tried < 15; seed++ {
+			rng := rand.New(rand.NewPCG(seed, 1))
+			instance := oracle.Random(rng)
+			open, _ := oracle.Optimum(instance, routing)
+			instance.Nodes[rng.IntN(len(instance.Nodes))].Transit = new(false)
+			// The published models take only moderate numbers.
+			if closed, feasible := oracle.Optimum(instance, routing); !feasible || closed == open || closed.Float64() > 1000 ||
+				instance.MaxDistance != shared.Whole(10) {
+				continue
+			}
+			tried++
+			if err := agrees(t.Context(), instance, relaynet.Options{Workers: 1, Model: model, Routing: routing}); err != nil {
+				t.Fatalf("%s, seed %d: %v", model, seed, err)
+			}
+		}
+	}
+}
+
 func agreesOnSeed(ctx context.Context, seed uint64, options relaynet.Options) error {
 	instance := oracle.Mixed(rand.New(rand.NewPCG(seed, 0)), 6)
 	options.Seed, options.TimeLimit = seed, patience

@@ -72,9 +72,20 @@ func (s *sketch) mesh(nodes, pairs int) {
 }
 
 // Mixed returns a Random or a Backbone instance.
-func Mixed(rng *rand.Rand, pairs int) *shared.Instance {
+func Mixed(rng *rand.Rand, pairs int) (instance *shared.Instance) {
 	if rng.IntN(2) == 0 {
-		return Random(rng)
+		instance = Random(rng)
+	} else {
+		instance = Backbone(rng, pairs)
 	}
-	return Backbone(rng, pairs)
+	if rng.IntN(5) == 0 && len(instance.Commodities) > 0 {
+		// Mostly ends of commodities, as zones are.
+		pair := instance.Commodities[rng.IntN(len(instance.Commodities))]
+		for i, node := range instance.Nodes {
+			if (node.ID == pair.Source || node.ID == pair.Target) && rng.IntN(2) == 0 || rng.IntN(12) == 0 {
+				instance.Nodes[i].Transit = new(false)
+			}
+		}
+	}
+	return instance
 }

@@ -25,6 +25,9 @@ func listRoutes(instance *shared.Instance, pair shared.Commodity) []*route {
 			}
 			return
 		}
+		if len(r.arcs) > 0 && !instance.Nodes[here].AllowsTransit() {
+			return
+		}
 		for a, next := range leaving(instance, here) {
 			reached := used.Add(instance.Arcs[a].Length)
 			if reached.Cmp(instance.MaxDistance) > 0 || slices.Contains(r.nodes, next) {

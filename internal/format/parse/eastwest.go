@@ -1,0 +1,50 @@
+package parse
+
+import (
+	"slices"
+	"strings"
+
+	"relaynet/internal/format/sheet"
+)
+
+// eastAndWest recognises GNPy's sheet of links, and returns the columns of its two distances.
+func (t *table) eastAndWest(header record) (columns []int) {
+	has := func(name string) bool {
+		return slices.ContainsFunc(header.cells, func(cell string) bool { return strings.EqualFold(cell, name) })
+	}
+	if _, mapped := t.mapping[sheet.Length]; t.kind != sheet.Links || mapped || !has("Node A") || !has("Node Z") {
+		return nil
+	}
+	for column, name := range header.cells {
+		if strings.HasPrefix(strings.ToLower(name), "distance") {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// splitWays makes one two-way link of a row whose way back is blank or as long, and otherwise two one-way links.
+func splitWays(header record, rows []record, east, west int) (record, []record) {
+	width := header.width()
+	ends := func(name string) int {
+		return slices.IndexFunc(header.cells, func(cell string) bool { return strings.EqualFold(cell, name) })
+	}
+	a, z := ends("Node A"), ends("Node Z")
+	var split []record
+	for _, r := range rows {
+		if slices.Equal(r.cells, header.cells) {
+			continue
+		}
+		cells := append(slices.Clone(r.cells), make([]string, max(width-len(r.cells), 0))...)
+		back := cells[west]
+		if cells[west] = "true"; back != "" && back != cells[east] {
+			cells[west] = "false"
+			split = append(split, record{r.line, slices.Clone(cells)})
+			cells[a], cells[z], cells[east] = cells[z], cells[a], back
+		}
+		split = append(split, record{r.line, cells})
+	}
+	header.cells = slices.Clone(header.cells)
+	header.cells[west] = string(sheet.TwoWay)
+	return header, split
+}

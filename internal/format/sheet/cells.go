@@ -1,0 +1,142 @@
+package sheet
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/width"
+)
+
+// Text returns a row's value for the role, or "" if it has none. Unless it is a name, it comes without its column's
+// unit and in narrow characters, and what statistics programs write for a blank is one.
+func (v *View) Text(row Row, role Role) string {
+	column, bound := v.columns[role]
+	if !bound {
+		return ""
+	}
+	text := row.text(column)
+	if role.isName() {
+		return text
+	}
+	if text = width.Narrow.String(text); isBlank(text) {
+		return ""
+	}
+	if v.withUnit[role] {
+		text, _ = cutUnit(text)
+	}
+	return text
+}
+
+func isBlank(text string) bool {
+	return strings.EqualFold(text, "nan") || text == "NA" || text == "<NA>"
+}
+
+// cutUnit splits "122.5 km" or "€ 40". Anything else has no unit.
+func cutUnit(text string) (number, unit string) {
+	isCurrency := func(r rune) bool { return unicode.Is(unicode.Sc, r) }
+	number = strings.TrimRightFunc(text, func(r rune) bool { return unicode.IsLetter(r) || isCurrency(r) || r == '/' })
+	if unit = text[len(number):]; unit == "" {
+		number = strings.TrimLeftFunc(text, isCurrency)
+		unit = text[:len(text)-len(number)]
+	}
+	if number = strings.TrimSpace(number); unit == "" || !IsNumber(number) {
+		return text, ""
+	}
+	return number, strings.ToLower(unit)
+}
+
+// settleUnits accepts a unit that every number of its column has. Units are never converted, so two are a fault.
+func (v *View) settleUnits() {
+	for _, role := range []Role{Length, Cost, RelayCost, Volume} {
+		if !v.Has(role) {
+			continue
+		}
+		var first, other *sighting
+		var unit string
+		for _, row := range v.Rows {
+			text := v.Text(row, role)
+			number, own := cutUnit(text)
+			switch {
+			case (first != nil && own == unit) || number == "0" || !IsNumber(number):
+			case first == nil:
+				first, unit = &sighting{row, role, text}, own
+			case other == nil:
+				other = &sighting{row, role, text}
+			}
+		}
+		switch {
+		case unit == "": // a number with one is refused when it is read
+		case other != nil:
+			v.mixedUnits[role] = v.Faultf(other.row, role, "%.40q is not a number in the unit of %.40q on line %d; units are not converted",
+				other.text, first.text, first.row.Line)
+		default:
+			v.withUnit[role] = true
+			v.notef("%s: every %.40q is in %.40q", v.File, v.Column(role), unit)
+		}
+	}
+}
+
+// IsTotal reports whether a cell labels a sum.
+func IsTotal(text string) bool {
+	return slices.Contains([]string{"total", "totals", "grandtotal", "sum", "summe", "gesamt", "totale", "totaal", "suma", "somme", "合計", "合计"}, simplify(text))
+}
+
+func isUnit(text string) bool {
+	units := "km m mi mile miles metres meters ft feet eur usd gbp keur k kms deg degrees gbps gbs trips veh vehh kmh min h unit units id"
+	bare := strings.TrimFunc(text, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	return !strings.ContainsFunc(text, unicode.IsDigit) &&
+		(bare == "" || strings.ContainsAny(text[:1], "([") || slices.Contains(strings.Fields(units), simplify(bare)))
+}
+
+// skipUnitsAndTotals leaves out a table's first row if it names units, and its last if it holds sums.
+func (v *View) skipUnitsAndTotals() {
+	if len(v.Rows) > 1 && v.isUnitRow(v.Rows[0]) {
+		v.notef("%s: skipped line %d as a row of units", v.File, v.Rows[0].Line)
+		v.Rows = v.Rows[1:]
+	}
+	if last := len(v.Rows) - 1; last > 0 && v.isTotalRow(v.Rows[last], v.Rows[:last]) {
+		v.notef("%s: skipped line %d as a row of totals", v.File, v.Rows[last].Line)
+		v.Rows = v.Rows[:last]
+	}
+}
+
+func numericRoles() []Role { return []Role{Length, Cost, RelayCost, Volume, X, Y, Lon, Lat} }
+
+// isUnitRow wants a unit where a number belongs, so that a link from "m" to "h" stays one.
+func (v *View) isUnitRow(row Row) bool {
+	return !slices.ContainsFunc(row.cells, func(c cell) bool { return c.text != "" && !isUnit(c.text) }) &&
+		slices.ContainsFunc(numericRoles(), func(role Role) bool { return v.Text(row, role) != "" && v.Text(row, role) != "-" })
+}
+
+// isTotalRow wants two of three signs, as a place may be called Total: the label, a missing end, and a true sum.
+func (v *View) isTotalRow(row Row, above []Row) bool {
+	labelled := slices.ContainsFunc(row.cells, func(c cell) bool { return IsTotal(c.text) })
+	named := 0
+	for _, role := range v.Kind.required() {
+		if text := v.Text(row, role); text != "" && !IsTotal(text) {
+			named++
+		}
+	}
+	incomplete := slices.ContainsFunc(v.Kind.required(), func(role Role) bool { return v.Text(row, role) == "" })
+	if named > 0 || v.Text(row, Geometry) != "" || labelled == incomplete {
+		return named == 0 && labelled && incomplete
+	}
+	return slices.ContainsFunc(numericRoles(), func(role Role) bool { return v.addsUp(row, above, role, Point) || v.addsUp(row, above, role, Comma) })
+}
+
+func (v *View) addsUp(total Row, above []Row, role Role, mark Mark) bool {
+	value := func(row Row) float64 {
+		text, _ := cutUnit(v.Text(row, role))
+		text, _ = plain(text, mark)
+		number, _ := strconv.ParseFloat(text, 64)
+		return number
+	}
+	sum := 0.0
+	for _, row := range above {
+		sum += value(row)
+	}
+	return sum > 0 && math.Abs(value(total)-sum) <= 1e-3*sum
+}
