@@ -44,6 +44,7 @@ func TestGeoJSON(t *testing.T) {
 	readText(t, lines("|[[0,0],[1,0],[2,0]]", "|[[1,0],[1,1]]"), usual()).says("1 link, first on line 1, pass a node without joining it")
 	readText(t, lines(`"u":"A","v":"B"|[[0,0],[1,0]]`, `"u":"B","v":"C"|[[3,0],[2,1],[2,0],[1,0]]`, `"u":"C","v":"D"|[[3,0],[4,0]]`,
 		`"u":"B","v":"E"|[[1,0],[1,1]]`, `"u":"C","v":"E"|[[3,0],[1,1]]`), usual()).shapes("[]; [[2 0] [2 1]]; []; []; []")
+	readText(t, lines(`|[[0,0],[1,null]]`), usual()).fails("a coordinate is null")
 	readText(t, lines(`|[[0,0],[1,"x"]]`), usual()).fails(":1: geometry")
 	readText(t, strings.Replace(lines("|[[[0,0],[1,0]],[[2,0],[3,0]]]"), "Line", "MultiLine", 1), usual()).fails("parts that do not join")
 }

@@ -116,6 +116,7 @@ func TestUnitsAndTotals(t *testing.T) {
 	} {
 		readText(t, text, usual()).arcs("A=B 1.5 1.5; B=C 20 20").says(note)
 	}
+	readText(t, "id,from,to,length\n-,-,-,-\n1,1,2,5\n2,2,3,6\nTotal,3,5,11\n", usual()).arcs("1=2 5 5; 2=3 6 6")
 	readText(t, "from,to,length\nA,B,1\nB,Total,1\n", usual()).arcs("A=B 1 1; B=Total 1 1")
 	readText(t, "from,to,length\nA,B,1\n,,7\n", usual()).fails(":3: from: the node is missing")
 	readText(t, "from,to,length,cost\nA,B,1,0\n", usual()).says("every link's cost in the file is 0")

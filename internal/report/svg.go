@@ -168,8 +168,16 @@ func (sh *sheet) Path(pairs [][2]int) string {
 }
 
 // Opacity fades arcs outside the design as they grow in number.
-func (*sheet) Opacity(pairs [][2]int) float64 {
-	return min(max(12/math.Sqrt(float64(len(pairs))), 0.15), 1)
+func (sh *sheet) Opacity(pairs [][2]int) float64 {
+	ends := 0
+	for _, pair := range pairs {
+		for _, point := range pair {
+			if point < len(sh.Nodes) {
+				ends++
+			}
+		}
+	}
+	return min(max(12/math.Sqrt(float64(ends)/2), 0.15), 1)
 }
 
 // roundBelow returns the largest of 1, 2 and 5 times a power of ten that is at most v.

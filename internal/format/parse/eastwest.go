@@ -7,12 +7,13 @@ import (
 	"relaynet/internal/format/sheet"
 )
 
+func (r record) find(name string) int {
+	return slices.IndexFunc(r.cells, func(cell string) bool { return strings.EqualFold(strings.Join(strings.Fields(cell), " "), name) })
+}
+
 // eastAndWest recognises GNPy's sheet of links, and returns the columns of its two distances.
 func (t *table) eastAndWest(header record) (columns []int) {
-	has := func(name string) bool {
-		return slices.ContainsFunc(header.cells, func(cell string) bool { return strings.EqualFold(cell, name) })
-	}
-	if _, mapped := t.mapping[sheet.Length]; t.kind != sheet.Links || mapped || !has("Node A") || !has("Node Z") {
+	if _, mapped := t.mapping[sheet.Length]; t.kind != sheet.Links || mapped || header.find("Node A") < 0 || header.find("Node Z") < 0 {
 		return nil
 	}
 	for column, name := range header.cells {
@@ -26,10 +27,7 @@ func (t *table) eastAndWest(header record) (columns []int) {
 // splitWays makes one two-way link of a row whose way back is blank or as long, and otherwise two one-way links.
 func splitWays(header record, rows []record, east, west int) (record, []record) {
 	width := header.width()
-	ends := func(name string) int {
-		return slices.IndexFunc(header.cells, func(cell string) bool { return strings.EqualFold(cell, name) })
-	}
-	a, z := ends("Node A"), ends("Node Z")
+	a, z := header.find("Node A"), header.find("Node Z")
 	var split []record
 	for _, r := range rows {
 		if slices.Equal(r.cells, header.cells) {

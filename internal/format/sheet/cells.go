@@ -105,24 +105,35 @@ func (v *View) skipUnitsAndTotals() {
 
 func numericRoles() []Role { return []Role{Length, Cost, RelayCost, Volume, X, Y, Lon, Lat} }
 
-// isUnitRow wants a unit where a number belongs, so that a link from "m" to "h" stays one.
+// isUnitRow wants no ends and no number, or else a unit where a number belongs, so that a link from "m" to "h" stays one.
 func (v *View) isUnitRow(row Row) bool {
+	says := func(role Role) bool { return strings.Trim(v.Text(row, role), "-") != "" }
+	if !slices.ContainsFunc(v.Kind.required(), says) && !says(Geometry) {
+		return !slices.ContainsFunc(row.cells, func(c cell) bool { return IsNumber(c.text) })
+	}
 	return !slices.ContainsFunc(row.cells, func(c cell) bool { return c.text != "" && !isUnit(c.text) }) &&
-		slices.ContainsFunc(numericRoles(), func(role Role) bool { return v.Text(row, role) != "" && v.Text(row, role) != "-" })
+		slices.ContainsFunc(numericRoles(), says)
 }
 
 // isTotalRow wants two of three signs, as a place may be called Total: the label, a missing end, and a true sum.
 func (v *View) isTotalRow(row Row, above []Row) bool {
 	labelled := slices.ContainsFunc(row.cells, func(c cell) bool { return IsTotal(c.text) })
-	named := 0
+	var named, places, blank int
 	for _, role := range v.Kind.required() {
-		if text := v.Text(row, role); text != "" && !IsTotal(text) {
+		switch text := v.Text(row, role); {
+		case text == "":
+			blank++
+		case IsTotal(text):
+			places++
+		default:
 			named++
 		}
 	}
-	incomplete := slices.ContainsFunc(v.Kind.required(), func(role Role) bool { return v.Text(row, role) == "" })
-	if named > 0 || v.Text(row, Geometry) != "" || labelled == incomplete {
-		return named == 0 && labelled && incomplete
+	switch {
+	case v.Text(row, Geometry) != "" || (named > 0 && (!labelled || places > 0)): // numbered ends may have been added up too
+		return false
+	case labelled && blank > 0:
+		return true
 	}
 	return slices.ContainsFunc(numericRoles(), func(role Role) bool { return v.addsUp(row, above, role, Point) || v.addsUp(row, above, role, Comma) })
 }

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -10,6 +11,8 @@ import (
 
 // Position is longitude and latitude, or x and y.
 type Position = [2]float64
+
+var nullCoordinate = regexp.MustCompile(`[\[,]\s*null`)
 
 // isGeometry tells GeoJSON, and the WKT of a point or a line, from anything else. Collections, which may nest without
 // bound, never reach the WKT parser.
@@ -35,6 +38,8 @@ func (v *View) Positions(row Row) (positions []Position, whole bool, err error) 
 		return nil, true, nil
 	case !isGeometry(text):
 		return nil, false, v.Faultf(row, Geometry, "%.40q is neither a point nor a line in WKT", text)
+	case text[0] == '{' && strings.Contains(text, "null") && nullCoordinate.MatchString(text): // which would be read as 0
+		return nil, false, v.Faultf(row, Geometry, "a coordinate is null")
 	case text[0] == '{':
 		g, err = geom.UnmarshalGeoJSON([]byte(text), geom.NoValidate{})
 	default:

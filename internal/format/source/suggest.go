@@ -16,7 +16,7 @@ func Suggest(misspelt string, known []string) string {
 	var best []string
 	fewest := min(len(typed)/3, 3)
 	for _, name := range known {
-		if len(name) > longest {
+		if name == "" || len(name) > longest {
 			continue
 		}
 		if edits := editDistance(typed, []rune(strings.ToLower(name))); edits < fewest {
