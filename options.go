@@ -97,7 +97,15 @@ func (o *Options) job(instance *shared.Instance) (job coordinator.Job, err error
 	if err != nil {
 		return job, err
 	}
-	if job.Network, err = network.Compile(instance, routing); err != nil || o.Start == nil {
+	if job.Network, err = network.Compile(instance, routing); err != nil {
+		return job, err
+	}
+	if job.Settings.Model != shared.ModelLCut {
+		err = job.Network.RefuseRules("the model " + string(job.Settings.Model))
+	} else if o.RootOnly {
+		err = job.Network.RefuseRules("the plain LP of a root-only run")
+	}
+	if err != nil || o.Start == nil {
 		return job, err
 	}
 	if err := check.Design(instance, o.Start, routing); err != nil {

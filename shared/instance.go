@@ -6,7 +6,8 @@ import "fmt"
 type Instance struct {
 	Name string `json:"name"`
 	// MaxDistance is the furthest a route may run without passing a relay.
-	MaxDistance Decimal     `json:"max_distance"`
+	MaxDistance Decimal `json:"max_distance"`
+	RouteLimits
 	Nodes       []Node      `json:"nodes"`
 	Arcs        []Arc       `json:"arcs"`
 	Commodities []Commodity `json:"commodities"`
@@ -49,6 +50,9 @@ type Shape [][2]float64
 type Commodity struct {
 	Source string `json:"source"`
 	Target string `json:"target"`
+	// MaxDistance and RouteLimits override the instance's where they are not nil.
+	MaxDistance *Decimal `json:"max_distance,omitempty"`
+	RouteLimits
 }
 
 // InputError is a fault in what the user supplied.
@@ -112,6 +116,9 @@ func (in *Instance) Validate() error {
 	if fault != nil {
 		return fault
 	}
+	if err := in.validateLimits(); err != nil {
+		return err
+	}
 	if err := in.validatePieces(); err != nil {
 		return err
 	}
@@ -167,9 +174,6 @@ func (in *Instance) validateMagnitudes() error {
 		if arc.Length.Cmp(ceiling) >= 0 {
 			return &InputError{Field: fmt.Sprintf("arcs[%d].length", i), Cause: "lengths must be below 1e18"}
 		}
-	}
-	if in.MaxDistance.Cmp(ceiling) >= 0 {
-		return &InputError{Field: "max_distance", Cause: "the limit must be below 1e18"}
 	}
 	return nil
 }

@@ -67,6 +67,8 @@ type Route struct {
 	Arcs []int `json:"arcs"`
 	// Relays lists the bought relays that the route passes between its ends.
 	Relays []string `json:"relays"`
+	// Stops are the positions in Nodes at which the route refills its range. Nil means at every bought relay.
+	Stops []int `json:"stops,omitzero"`
 }
 
 // Infeasibility names a commodity that cannot be routed.

@@ -9,6 +9,8 @@ const (
 	RoutingSimple Routing = "simple"
 	// RoutingTree also makes the routes of each source an arborescence: they enter a node by one arc only.
 	RoutingTree Routing = "tree"
+	// RoutingWalk lets a route visit a node again, and pays for a link once however often it passes.
+	RoutingWalk Routing = "walk"
 )
 
 // Model is the formulation that is solved.

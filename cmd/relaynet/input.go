@@ -23,6 +23,11 @@ type inputFlags struct {
 func (f *inputFlags) register(cmd *cobra.Command) {
 	flags, o := cmd.Flags(), &f.options
 	flags.Var(amountFlag{value: &o.MaxDistance}, "max-distance", "the furthest a route may run without a relay, in the unit of the lengths")
+	flags.Var(amountFlag{value: &o.StartRange}, "start-range", "the range on departure, if not --max-distance")
+	flags.Var(amountFlag{value: &o.EndRange}, "end-range", "the range that must be left on arrival")
+	flags.Var(countFlag{&o.MaxStops}, "max-stops", "the most stops at relays on a route")
+	flags.Var(amountFlag{value: &o.MaxLength}, "max-length", "the longest route")
+	flags.Var(amountFlag{value: &o.MaxDetour}, "max-detour", "by what part a route may exceed the shortest path, such as 0.2")
 	flags.Var(amountFlag{&o.RelayCost, &o.NoRelays}, "relay-cost", "the cost of every relay, or none to forbid them all")
 	flags.Var(amountFlag{value: &o.DefaultRelayCost}, "default-relay-cost", "the cost of a relay where the input gives none")
 	flags.Var(amountFlag{value: &o.CostPerLength}, "cost-per-length", "price every link at this much per unit of length, plus --link-cost")
@@ -42,7 +47,7 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	addChoice(cmd, &o.Coordinates, "coordinates", "what the nodes' coordinates are", assemble.LonLat, assemble.Planar)
 	flags.StringArrayVar(&f.linkColumns, "link-columns", nil, "`ROLE=COLUMN,...` for from, to, length, cost, two_way, one_way, direction, geometry")
 	flags.StringArrayVar(&f.nodeColumns, "node-columns", nil, "`ROLE=COLUMN,...` for id, name, relay_cost, x, y, lon, lat, geometry, zone, type, centroid, transit")
-	flags.StringArrayVar(&f.demandColumns, "demand-columns", nil, "`ROLE=COLUMN,...` for source, target, volume")
+	flags.StringArrayVar(&f.demandColumns, "demand-columns", nil, "`ROLE=COLUMN,...` for source, target, volume, and limits such as max_detour")
 	flags.StringArrayVar(&f.sheets, "sheet", nil, "`KIND=NAME` chooses a workbook's sheet of links, nodes or demands; repeat the flag for more")
 	addChoice(cmd, &o.Format, "input-format", "the format, if it is not detected", parse.Formats()...)
 	flags.StringVar(&o.Encoding, "encoding", "", "the `NAME` of a legacy encoding of the input, such as windows-1250")

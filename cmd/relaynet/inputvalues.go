@@ -1,8 +1,10 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -34,6 +36,26 @@ func (f amountFlag) Set(text string) error {
 	amount, err := shared.ParseDecimal(text)
 	*f.value = &amount
 	return err
+}
+
+// countFlag is a whole number, or nil unless the flag is given.
+type countFlag struct{ value **int }
+
+func (countFlag) Type() string { return "N" }
+
+func (f countFlag) String() string {
+	if *f.value == nil {
+		return ""
+	}
+	return strconv.Itoa(**f.value)
+}
+
+func (f countFlag) Set(text string) error {
+	count, err := strconv.ParseUint(text, 10, 31)
+	if *f.value = new(int(count)); err != nil {
+		return errors.New("expected a whole number from 0")
+	}
+	return nil
 }
 
 // choiceFlag is one of a few words, or empty unless the flag is given.

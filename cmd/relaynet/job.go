@@ -51,7 +51,7 @@ func (f *jobFlags) register(cmd *cobra.Command, logLevel slog.Level) {
 	flags.BoolVar(&f.json, "json", false, "print the result as JSON instead of the summary")
 	flags.BoolVarP(&f.quiet, "quiet", "q", false, "print no progress")
 	addChoice(cmd, &o.Routing, "routing", "the rule for routes, if not simple or what the model implies",
-		shared.RoutingSimple, shared.RoutingTree)
+		shared.RoutingSimple, shared.RoutingTree, shared.RoutingWalk)
 	o.Model = shared.ModelLCut
 	addChoice(cmd, &o.Model, "model", "the tuned lcut, or a published model",
 		shared.ModelLCut, shared.ModelLCutDynamic, shared.ModelLCutStatic, shared.ModelLMCF, shared.ModelNodeArc)

@@ -45,7 +45,7 @@ Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot b
 			return nil
 		},
 	}
-	addChoice(cmd, &routing, "routing", "the rule to check, if not the result's own", shared.RoutingSimple, shared.RoutingTree)
+	addChoice(cmd, &routing, "routing", "the rule to check, if not the result's own", shared.RoutingSimple, shared.RoutingTree, shared.RoutingWalk)
 	input.register(cmd)
 	return cmd
 }

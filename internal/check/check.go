@@ -13,13 +13,13 @@ import (
 // and has a bound and status that fit that cost. Otherwise it describes the first fault.
 // The instance must be valid; the result may hold anything. Design cannot tell whether a bound is true.
 func Design(instance *shared.Instance, result *shared.Result, routing shared.Routing) error {
-	if routing != shared.RoutingSimple && routing != shared.RoutingTree {
-		return fmt.Errorf("the routing rule %q is neither simple nor tree", routing)
+	if routing != shared.RoutingSimple && routing != shared.RoutingTree && routing != shared.RoutingWalk {
+		return fmt.Errorf("the routing rule %q is neither simple, tree nor walk", routing)
 	}
 	if result.Objective == nil {
 		return errors.New("the result holds no design")
 	}
-	d := design{instance: instance, closed: make(map[string]bool)}
+	d := design{instance: instance, walks: routing == shared.RoutingWalk, atlas: Atlas{Instance: instance}, closed: make(map[string]bool)}
 	for _, node := range instance.Nodes {
 		if !node.AllowsTransit() {
 			d.closed[node.ID] = true
@@ -40,6 +40,8 @@ func Design(instance *shared.Instance, result *shared.Result, routing shared.Rou
 // design is what a result buys.
 type design struct {
 	instance *shared.Instance
+	walks    bool
+	atlas    Atlas
 	// closed holds the nodes without transit.
 	closed, relays map[string]bool
 	arcs           map[int]bool

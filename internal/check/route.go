@@ -35,13 +35,13 @@ func (d *design) checkRoute(pair shared.Commodity, route *shared.Route) error {
 	if !slices.Equal(nodes, route.Nodes) {
 		return fmt.Errorf("it lists the nodes %q, but its arcs pass %q", route.Nodes, nodes)
 	}
-	if err := d.checkReach(route, d.relays); err != nil {
+	if err := d.checkLimits(&pair, route); err != nil {
 		return err
 	}
-	return d.checkListedRelays(route)
+	return d.checkListedRelays(&pair, route)
 }
 
-// trace returns the nodes of the simple path that the arcs form from the source to the target.
+// trace returns the nodes of the simple path or walk that the arcs form from the source to the target.
 func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
 	here := pair.Source
 	nodes, visited := append(make([]string, 0, len(arcs)+1), here), map[string]bool{here: true}
@@ -49,7 +49,7 @@ func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
 		if !d.arcs[index] {
 			return nil, fmt.Errorf("arc %d is not bought", index)
 		}
-		if d.closed[here] && here != pair.Source {
+		if d.closed[here] && len(nodes) > 1 {
 			return nil, fmt.Errorf("it passes %q, which allows no transit", here)
 		}
 		arc := &d.instance.Arcs[index]
@@ -57,7 +57,7 @@ func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
 		if !leaves {
 			return nil, fmt.Errorf("arc %d (%q -> %q) does not leave %q", index, arc.From, arc.To, here)
 		}
-		if visited[next] {
+		if visited[next] && !d.walks {
 			return nil, fmt.Errorf("it visits %q twice", next)
 		}
 		here, nodes, visited[next] = next, append(nodes, next), true
@@ -68,24 +68,9 @@ func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
 	return nodes, nil
 }
 
-// checkReach holds a traced route against the distance limit, given where it may stop.
-func (d *design) checkReach(route *shared.Route, relays map[string]bool) error {
-	since, used := route.Source, shared.Decimal{}
-	for step, index := range route.Arcs {
-		if here := route.Nodes[step]; relays[here] {
-			since, used = here, shared.Decimal{}
-		}
-		if used = used.Add(d.instance.Arcs[index].Length); used.Cmp(d.instance.MaxDistance) > 0 {
-			return fmt.Errorf("it runs %s from %q to %q without a relay, over the limit of %s",
-				used, since, route.Nodes[step+1], d.instance.MaxDistance)
-		}
-	}
-	return nil
-}
-
 // checkListedRelays accepts a route without a list, and a list without the relays that the route passes
 // but does not need: other programs write results too.
-func (d *design) checkListedRelays(route *shared.Route) error {
+func (d *design) checkListedRelays(pair *shared.Commodity, route *shared.Route) error {
 	if route.Relays == nil {
 		return nil
 	}
@@ -100,7 +85,10 @@ func (d *design) checkListedRelays(route *shared.Route) error {
 		}
 		ahead, listed[id] = ahead[at+1:], true
 	}
-	if err := d.checkReach(route, listed); err != nil {
+	for _, end := range []string{route.Source, route.Target} {
+		listed[end] = d.relays[end] // the list is of those between the ends
+	}
+	if err := d.checkReach(pair, route, stopsAt(route, listed)); err != nil && pair.Source != pair.Target {
 		return fmt.Errorf("its list of relays is incomplete: %w", err)
 	}
 	return nil

@@ -10,8 +10,8 @@ import (
 
 // Compile checks an instance and numbers it for the given routing rule. Errors are *shared.InputError.
 func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error) {
-	if routing != shared.RoutingSimple && routing != shared.RoutingTree {
-		return nil, &shared.InputError{Field: "routing", Cause: fmt.Sprintf("%q is neither simple nor tree", routing)}
+	if routing != shared.RoutingSimple && routing != shared.RoutingTree && routing != shared.RoutingWalk {
+		return nil, &shared.InputError{Field: "routing", Cause: fmt.Sprintf("%q is neither simple, tree nor walk", routing)}
 	}
 	if err := instance.Validate(); err != nil {
 		return nil, err
@@ -22,28 +22,45 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	}
 	n := &Network{Instance: instance, Routing: routing}
 	n.splitNodes()
-	n.groupCommodities(ids)
-
+	limit, hasRules := instance.MaxDistance, FirstRule(instance) != ""
+	var measures []shared.Decimal
+	if hasRules {
+		if routing == shared.RoutingTree {
+			return nil, n.RefuseRules("tree routing")
+		}
+		measures, limit = ranges(instance)
+		for _, arc := range instance.Arcs {
+			measures = append(measures, arc.Length)
+		}
+	}
 	usable := make([]Arc, 0, len(instance.Arcs))
 	for i, arc := range instance.Arcs {
-		// No simple path has a loop, and no route an arc that is longer than the limit.
-		if arc.From != arc.To && arc.Length.Cmp(instance.MaxDistance) <= 0 {
+		// No route gains by a loop, and none has an arc that is longer than the limit.
+		if arc.From != arc.To && arc.Length.Cmp(limit) <= 0 {
 			usable = append(usable, Arc{Tail: ids[arc.From], Head: ids[arc.To], Input: int32(i)})
 		}
 	}
-	limitBinds := n.limitBinds(usable)
+	var rules []Rules
+	limitBinds := hasRules || n.limitBinds(usable)
 	if limitBinds {
-		if err := n.measure(usable); err != nil {
+		unit, err := n.measure(usable, limit, measures)
+		if err == nil && hasRules {
+			rules, err = n.measureRules(unit, ids)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
+	n.groupCommodities(ids, rules)
 	if err := n.listElements(usable, limitBinds); err != nil {
 		return nil, err
 	}
 	for a := range n.Arcs {
 		n.Arcs[a].Head = n.arrival[n.Arcs[a].Head]
 	}
-	n.index()
+	if n.index(); hasRules {
+		n.indexMileage()
+	}
 	return n, nil
 }
 
@@ -62,25 +79,36 @@ func (n *Network) splitNodes() {
 	n.RelayAllowed = make([]bool, len(n.site))
 }
 
-func (n *Network) groupCommodities(ids map[string]NodeID) {
-	distinct := make(map[shared.Commodity]CommodityID)
+// groupCommodities takes the rules, if any, by the commodities' positions in the instance.
+func (n *Network) groupCommodities(ids map[string]NodeID, rules []Rules) {
+	type identity struct {
+		source, target NodeID
+		rules          Rules
+	}
+	distinct := make(map[identity]CommodityID)
 	bySource := make(map[string]GroupID)
 	for i, pair := range n.Instance.Commodities {
-		k, seen := distinct[pair]
+		id := identity{source: ids[pair.Source], target: n.arrival[ids[pair.Target]]}
+		if rules != nil {
+			id.rules = rules[i]
+		}
+		k, seen := distinct[id]
 		switch {
 		case pair.Source == pair.Target:
 			k = -1
 		case !seen:
 			k = CommodityID(len(n.Commodities))
-			distinct[pair] = k
+			if distinct[id] = k; rules != nil {
+				n.Rules = append(n.Rules, id.rules)
+			}
 			group, exists := bySource[pair.Source]
-			if !exists || n.Routing == shared.RoutingSimple {
+			if !exists || n.Routing != shared.RoutingTree {
 				group = GroupID(len(n.Groups))
 				bySource[pair.Source] = group
 				n.Groups = append(n.Groups, nil)
 			}
 			n.Groups[group] = append(n.Groups[group], k)
-			n.Commodities = append(n.Commodities, Commodity{ids[pair.Source], n.arrival[ids[pair.Target]], group, int32(i)})
+			n.Commodities = append(n.Commodities, Commodity{id.source, id.target, group, int32(i)})
 		}
 		n.commodityOf = append(n.commodityOf, k)
 	}
@@ -113,15 +141,16 @@ func (n *Network) limitBinds(usable []Arc) bool {
 
 // measure sets the limit and the arcs' lengths. Every distance is a multiple of the lengths' common unit,
 // so rounding the limit down to that unit admits the same routes.
-func (n *Network) measure(usable []Arc) error {
+// It also divides the further measures.
+func (n *Network) measure(usable []Arc, longest shared.Decimal, further []shared.Decimal) (unit, error) {
 	lengths := make([]shared.Decimal, len(usable))
 	for a, arc := range usable {
 		lengths[a] = n.Instance.Arcs[arc.Input].Length
 	}
-	unit := commonUnit(lengths)
-	limit, fits := unit.count(n.Instance.MaxDistance)
+	unit := commonUnit(append(lengths, further...))
+	limit, fits := unit.count(longest)
 	if !fits {
-		return &shared.InputError{Field: "max_distance", Cause: "the limit is over 2^59 times the lengths' " +
+		return unit, &shared.InputError{Field: "max_distance", Cause: "the limit is over 2^59 times the lengths' " +
 			"common unit; give the lengths fewer decimal places"}
 	}
 	n.Limit = Length(limit)
@@ -129,15 +158,15 @@ func (n *Network) measure(usable []Arc) error {
 		length, _ := unit.count(lengths[a])
 		usable[a].Length = Length(length)
 	}
-	return nil
+	return unit, nil
 }
 
 // listElements fills in Arcs, Costs and RelayAllowed.
 func (n *Network) listElements(usable []Arc, limitBinds bool) error {
 	costs := make([]shared.Decimal, n.NodeCount(), n.NodeCount()+len(usable))
 	for i, node := range n.Instance.Nodes {
-		// A relay at a route's end does nothing for it.
-		if limitBinds && node.RelayCost != nil && node.AllowsTransit() {
+		// Without rules, a relay at a route's end does nothing for it.
+		if limitBinds && node.RelayCost != nil && (node.AllowsTransit() || n.Rules != nil) {
 			n.RelayAllowed[i], costs[i] = true, *node.RelayCost
 		}
 	}

@@ -16,17 +16,28 @@ type Design struct {
 	Routes [][]ArcID `json:"routes"`
 }
 
-// NewDesign copies the routes, keeps those relays that a route passes, and adds up the cost.
+// NewDesign copies the routes, keeps those relays that a route stops at, and adds up the cost.
 // It does not check that the routes are feasible.
 func (n *Network) NewDesign(routes [][]ArcID, relays []NodeID) *Design {
 	design := &Design{Routes: make([][]ArcID, len(routes))}
 	passed := make([]bool, n.NodeCount())
 	paid := make([]bool, len(n.Instance.Arcs))
+	offered := make([]bool, n.NodeCount())
+	for _, i := range relays {
+		offered[i] = true
+	}
+	var stops []int
 	for k, route := range routes {
-		design.Routes[k] = slices.Clone(route)
-		for step, a := range route {
-			arc := n.Arcs[a]
-			passed[arc.Tail] = passed[arc.Tail] || step > 0
+		design.Routes[k], stops = slices.Clone(route), n.appendStops(stops[:0], CommodityID(k), route, offered)
+		for _, at := range stops {
+			if at < len(route) {
+				passed[n.Arcs[route[at]].Tail] = true
+			} else {
+				passed[n.site[n.Commodities[k].Target]] = true
+			}
+		}
+		for _, a := range route {
+			arc := &n.Arcs[a]
 			// By input arc, since the two directions of an undirected one may be separate elements.
 			if !paid[arc.Input] {
 				paid[arc.Input] = true
@@ -43,6 +54,20 @@ func (n *Network) NewDesign(routes [][]ArcID, relays []NodeID) *Design {
 	}
 	slices.Sort(design.Relays)
 	return design
+}
+
+// appendStops appends the fewest stops where there are rules, and otherwise every relay between the route's ends.
+func (n *Network) appendStops(stops []int, k CommodityID, route []ArcID, isRelay []bool) []int {
+	if n.Rules != nil {
+		fewest, _ := n.Stops(k, route, func(e ElementID) bool { return isRelay[e] })
+		return append(stops, fewest...)
+	}
+	for at, a := range route {
+		if at > 0 && isRelay[n.Arcs[a].Tail] {
+			stops = append(stops, at)
+		}
+	}
+	return stops
 }
 
 // Bought returns, by ElementID, what the design buys.
@@ -80,9 +105,10 @@ func (n *Network) Describe(design *Design, result *shared.Result) error {
 	}
 	routes, used := []shared.Route{}, make([]bool, len(n.Instance.Arcs))
 	for i, pair := range n.Instance.Commodities {
-		route := shared.Route{Source: pair.Source, Target: pair.Target, Nodes: []string{pair.Source}, Arcs: []int{}, Relays: []string{}}
+		route := shared.Route{Source: pair.Source, Target: pair.Target, Nodes: []string{pair.Source}, Arcs: []int{}, Relays: []string{}, Stops: []int{}}
 		var path []ArcID
-		if k := n.commodityOf[i]; k >= 0 {
+		k := n.commodityOf[i]
+		if k >= 0 {
 			path = design.Routes[k]
 		}
 		for step, a := range path {
@@ -95,6 +121,9 @@ func (n *Network) Describe(design *Design, result *shared.Result) error {
 			}
 			route.Nodes, route.Arcs = append(route.Nodes, nodes[n.site[arc.Head]].ID), append(route.Arcs, int(arc.Input))
 			used[arc.Input] = true
+		}
+		if k >= 0 {
+			route.Stops = n.appendStops(route.Stops, k, path, isRelay)
 		}
 		routes = append(routes, route)
 	}

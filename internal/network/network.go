@@ -46,7 +46,7 @@ type Arc struct {
 	Second bool
 }
 
-// Commodity is a distinct pair of different nodes.
+// Commodity is a pair of different nodes, distinct from the others in its ends or its rules.
 type Commodity struct {
 	Source, Target NodeID
 	Group          GroupID
@@ -58,7 +58,10 @@ type Commodity struct {
 type Network struct {
 	Instance *shared.Instance
 	Routing  shared.Routing
-	Limit    Length
+	// Limit is the longest range of any commodity.
+	Limit Length
+	// Rules is indexed by CommodityID. It is nil if no commodity has any but the limit.
+	Rules []Rules
 	// Arcs is sorted by tail, then by length.
 	Arcs []Arc
 	// Costs is indexed by ElementID. A forbidden relay has cost 0.
@@ -76,7 +79,8 @@ type Network struct {
 	in            [][]ArcID
 	opens         [][]ArcID
 	commodityOf   []CommodityID // by input position; -1 where the source is the target
-	costUnit      *big.Int      // in millionths
+	from, to      mileage
+	costUnit      *big.Int // in millionths
 }
 
 // NodeCount returns the number of nodes.
@@ -97,6 +101,9 @@ func (n *Network) Opens(e ElementID) []ArcID { return n.opens[e] }
 
 // Relay returns the element of the relay at i.
 func Relay(i NodeID) ElementID { return ElementID(i) }
+
+// RelayAt returns the relay at which a route stops at i, which may be an arrival.
+func (n *Network) RelayAt(i NodeID) ElementID { return ElementID(n.site[i]) }
 
 // IsRelay reports whether e is a relay, in which case it stands at NodeID(e).
 func (n *Network) IsRelay(e ElementID) bool { return int(e) < n.NodeCount() }
@@ -153,6 +160,9 @@ func (n *Network) Fingerprint() [sha256.Size]byte {
 	}
 	for _, pair := range n.Commodities {
 		put(int64(pair.Source), int64(pair.Target), int64(pair.Group))
+	}
+	for _, r := range n.Rules {
+		put(int64(r.Reach), int64(r.Start), int64(r.End), int64(r.Longest), int64(r.Stops))
 	}
 	return sha256.Sum256(data)
 }

@@ -85,8 +85,8 @@ func (b *builder) takeDemands(s *sheet.Sheet) error {
 }
 
 func (b *builder) readDemands(view *sheet.View, zones *zoning) (demands []demand, err error) {
-	blank := 0
-	for _, row := range view.Rows {
+	blank, limits := 0, limitReader{view, map[shared.Decimal]*shared.Decimal{}, map[int]*int{}}
+	for at, row := range view.Rows {
 		var ends [2]int
 		roles := [2]sheet.Role{sheet.Source, sheet.Target}
 		for i, role := range roles {
@@ -100,6 +100,11 @@ func (b *builder) readDemands(view *sheet.View, zones *zoning) (demands []demand
 			}
 		}
 		var d demand
+		if b.Exact && b.MoreDemands == nil {
+			d.Commodity = b.Pairs[at]
+		} else if err := limits.read(row, &d.Commodity); err != nil {
+			return nil, err
+		}
 		if view.Has(sheet.Volume) {
 			if view.Text(row, sheet.Volume) == "" {
 				blank++
@@ -159,13 +164,13 @@ func (b *builder) largest(rows []demand) []demand {
 	return demands[:n]
 }
 
-// takeAllPairs leaves out the way back if all links are two-way, since a route then serves in reverse.
+// takeAllPairs leaves out the way back if all links are two-way and the ranges at the ends allow it, since a route then serves in reverse.
 func (b *builder) takeAllPairs() error {
 	sites := slices.DeleteFunc(slices.Clone(b.sites), func(s site) bool { return s.added })
 	if n := len(sites); n*(n-1) > sheet.MaxRows {
 		return &shared.InputError{Field: "--all-pairs", Cause: fmt.Sprintf("%d nodes make more pairs than the limit of %d", n, sheet.MaxRows)}
 	}
-	bothWays := slices.ContainsFunc(b.instance.Arcs, func(arc shared.Arc) bool { return !arc.Undirected })
+	bothWays := !b.isReversible() || slices.ContainsFunc(b.instance.Arcs, func(arc shared.Arc) bool { return !arc.Undirected })
 	for i, from := range sites {
 		for j, to := range sites {
 			if i < j || (i > j && bothWays) {

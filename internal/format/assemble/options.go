@@ -36,6 +36,7 @@ const (
 // docs/formats.md, and its zero value is that flag's absence.
 type Options struct {
 	MaxDistance *shared.Decimal
+	shared.RouteLimits
 
 	RelayCost, DefaultRelayCost *shared.Decimal
 	// NoRelays is "--relay-cost none".

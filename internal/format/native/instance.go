@@ -23,7 +23,8 @@ type reader struct {
 	supplied Supplied
 	instance shared.Instance
 	// ids holds one copy of each id, which the arcs repeat many times.
-	ids map[string]string
+	ids           map[string]string
+	commodityKeys []key
 }
 
 // ReadInstance reads and validates an instance. Every error is a *shared.InputError.
@@ -32,9 +33,10 @@ func ReadInstance(file *source.File, supplied Supplied) (*shared.Instance, error
 		return nil, err
 	}
 	r := reader{
-		Walker:   jsonwalk.New(file, jsontext.AllowDuplicateNames(true)),
-		supplied: supplied,
-		ids:      make(map[string]string),
+		Walker:        jsonwalk.New(file, jsontext.AllowDuplicateNames(true)),
+		supplied:      supplied,
+		ids:           make(map[string]string),
+		commodityKeys: append([]key{{"source", true}, {"target", true}, {"max_distance", false}}, limitKeys()...),
 		instance: shared.Instance{
 			Nodes:       []shared.Node{},
 			Arcs:        make([]shared.Arc, 0, min(bytes.Count(file.Text, []byte(`"from"`)), len(file.Text)/32)),
@@ -58,7 +60,7 @@ func (r *reader) document() error {
 		{"arcs", true},
 		{"commodities", !r.supplied.Commodities},
 	}
-	err := r.object(keys, func(name string) error {
+	err := r.object(append(keys, limitKeys()...), func(name string) error {
 		switch name {
 		case "name":
 			return r.name(&r.instance.Name)
@@ -68,8 +70,10 @@ func (r *reader) document() error {
 			return r.Array(r.node)
 		case "arcs":
 			return r.Array(r.arc)
+		case "commodities":
+			return r.Array(r.commodity)
 		}
-		return r.Array(r.commodity)
+		return r.limit(name, &r.instance.RouteLimits)
 	})
 	if err != nil {
 		return err
@@ -139,11 +143,16 @@ func (r *reader) arc() error {
 
 func (r *reader) commodity() error {
 	var pair shared.Commodity
-	err := r.object([]key{{"source", true}, {"target", true}}, func(name string) error {
-		if name == "source" {
+	err := r.object(r.commodityKeys, func(name string) error {
+		switch name {
+		case "source":
 			return r.id(&pair.Source)
+		case "target":
+			return r.id(&pair.Target)
+		case "max_distance":
+			return r.optional(&pair.MaxDistance)
 		}
-		return r.id(&pair.Target)
+		return r.limit(name, &pair.RouteLimits)
 	})
 	r.instance.Commodities = append(r.instance.Commodities, pair)
 	return err

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -20,6 +21,13 @@ func WriteInstance(w io.Writer, instance *shared.Instance) error {
 	}
 	out := bufio.NewWriter(w) // keeps its first error for Flush
 	_, _ = fmt.Fprintf(out, "{\n \"name\": %s,\n \"max_distance\": %s", name, instance.MaxDistance)
+	limits, err := json.Marshal(&instance.RouteLimits, jsonv1.OmitEmptyWithLegacySemantics(true))
+	if err != nil {
+		return err
+	}
+	if len(limits) > len("{}") {
+		_, _ = out.WriteString(",\n " + strings.NewReplacer(",", ",\n ", ":", ": ").Replace(string(limits[1:len(limits)-1])))
+	}
 	if err := writeList(out, "nodes", instance.Nodes); err != nil {
 		return err
 	}

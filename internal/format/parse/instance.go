@@ -17,6 +17,8 @@ func FromInstance(file string, instance *shared.Instance) (*sheet.Network, error
 		Demands: sheet.New(file, sheet.Demands, sheet.Source, sheet.Target),
 		Exact:   true,
 		Arcs:    instance.Arcs,
+		Limits:  instance.RouteLimits,
+		Pairs:   instance.Commodities,
 	}
 	for _, node := range instance.Nodes {
 		cells := []string{node.ID, "none", coordinate(node.X), coordinate(node.Y), coordinate(node.Lon), coordinate(node.Lat)}

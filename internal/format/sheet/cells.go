@@ -50,7 +50,7 @@ func cutUnit(text string) (number, unit string) {
 
 // settleUnits accepts a unit that every number of its column has. Units are never converted, so two are a fault.
 func (v *View) settleUnits() {
-	for _, role := range []Role{Length, Cost, RelayCost, Volume} {
+	for _, role := range []Role{Length, Cost, RelayCost, Volume, MaxDistance, StartRange, EndRange, MaxLength} {
 		if !v.Has(role) {
 			continue
 		}

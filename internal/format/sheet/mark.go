@@ -24,7 +24,7 @@ type sighting struct {
 // survey finds a number that only reads with a point, one that only reads with a comma, and one like 1,234.
 func (v *View) survey() (point, comma, either *sighting) {
 	for _, row := range v.Rows {
-		for _, role := range []Role{Length, Cost, RelayCost, Volume, X, Y} {
+		for _, role := range []Role{Length, Cost, RelayCost, Volume, X, Y, MaxDistance, StartRange, EndRange, MaxLength, MaxDetour} {
 			text := v.Text(row, role)
 			if !strings.ContainsAny(text, ".,") {
 				continue

@@ -26,28 +26,34 @@ type Role string
 
 // The roles of columns.
 const (
-	ID        Role = "id"
-	Name      Role = "name"
-	RelayCost Role = "relay_cost"
-	X         Role = "x"
-	Y         Role = "y"
-	Lon       Role = "lon"
-	Lat       Role = "lat"
-	From      Role = "from"
-	To        Role = "to"
-	Length    Role = "length"
-	Cost      Role = "cost"
-	TwoWay    Role = "two_way"
-	OneWay    Role = "one_way"
-	Source    Role = "source"
-	Target    Role = "target"
-	Volume    Role = "volume"
-	Direction Role = "direction"
-	Geometry  Role = "geometry"
-	Zone      Role = "zone"
-	NodeType  Role = "type"
-	Centroid  Role = "centroid"
-	Transit   Role = "transit"
+	ID          Role = "id"
+	Name        Role = "name"
+	RelayCost   Role = "relay_cost"
+	X           Role = "x"
+	Y           Role = "y"
+	Lon         Role = "lon"
+	Lat         Role = "lat"
+	From        Role = "from"
+	To          Role = "to"
+	Length      Role = "length"
+	Cost        Role = "cost"
+	TwoWay      Role = "two_way"
+	OneWay      Role = "one_way"
+	Source      Role = "source"
+	Target      Role = "target"
+	Volume      Role = "volume"
+	Direction   Role = "direction"
+	Geometry    Role = "geometry"
+	Zone        Role = "zone"
+	NodeType    Role = "type"
+	Centroid    Role = "centroid"
+	Transit     Role = "transit"
+	MaxDistance Role = "max_distance"
+	StartRange  Role = "start_range"
+	EndRange    Role = "end_range"
+	MaxStops    Role = "max_stops"
+	MaxLength   Role = "max_length"
+	MaxDetour   Role = "max_detour"
 	// Declared is whether the format itself makes a link two-way. No flag can give it to a column.
 	Declared Role = "undirected"
 )
@@ -62,7 +68,7 @@ func (k Kind) roles() []Role {
 	case Links:
 		return []Role{From, To, Length, Cost, TwoWay, OneWay, Direction, Geometry}
 	default:
-		return []Role{Source, Target, Volume}
+		return []Role{Source, Target, Volume, MaxDistance, StartRange, EndRange, MaxStops, MaxLength, MaxDetour}
 	}
 }
 
@@ -131,6 +137,8 @@ func (r Role) usualNames() []string {
 		return []string{"nodetype", "type"}
 	case Centroid:
 		return []string{"iscentroid centroid", "activitytype"}
+	case MaxDistance, StartRange, EndRange, MaxStops, MaxLength, MaxDetour:
+		return []string{simplify(string(r))}
 	case Transit: // a column of that name is as likely to be about buses
 		return nil
 	default:

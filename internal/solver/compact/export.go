@@ -15,6 +15,9 @@ const maxExportedLimit = 1e14
 // Export builds L-MCF or NA for a model file. Its names hold positions in the instance and none of the user's text.
 // Errors are *shared.InputError.
 func Export(net *network.Network, model shared.Model, continuousFlows bool) (*lp.File, error) {
+	if err := net.RefuseRules("a model file"); err != nil {
+		return nil, err
+	}
 	switch model {
 	case shared.ModelLMCF:
 		return exportLMCF(net, continuousFlows)

@@ -6,8 +6,8 @@ import (
 	"iter"
 	"math/bits"
 
+	"relaynet/internal/minheap"
 	"relaynet/internal/network"
-	"relaynet/internal/solver/minheap"
 )
 
 // set has a bit for each of a range of numbers.

@@ -64,8 +64,11 @@ func NewRings(net *network.Network, commodities []network.CommodityID) *Rings {
 }
 
 // canBePassed reports whether a route can leave a node for another one than it came from. A simple one regenerates
-// nowhere else, so a ring need not list a dead end.
+// nowhere else between its ends, so a ring need not list a dead end. A walk can turn round.
 func canBePassed(net *network.Network, i network.NodeID) bool {
+	if net.Walks() {
+		return true
+	}
 	for a, end := net.Out(i); a < end; a++ {
 		if slices.ContainsFunc(net.In(i), func(in network.ArcID) bool { return net.Arcs[in].Tail != net.Arcs[a].Head }) {
 			return true

@@ -21,16 +21,16 @@ func Infeasibility(ctx context.Context, net *network.Network) (shared.Infeasibil
 		pair := net.Instance.Commodities[input]
 		return shared.Infeasibility{Commodity: int(input), Source: pair.Source, Target: pair.Target, Reason: reason}, true
 	}
-	router, limit := label.NewRouter(net), net.Instance.MaxDistance
+	router := label.NewRouter(net)
 	var walk label.Walk
 	for k := range network.CommodityID(len(net.Commodities)) {
 		if !router.Wander(k, &walk) {
-			return blame(k, whyNoWalk(net.Instance, net.Instance.Commodities[net.Commodities[k].Input]))
+			return blame(k, whyNot(ctx, net, k))
 		}
 	}
 	for k := range network.CommodityID(len(net.Commodities)) {
 		if !hasSimplePath(ctx, net, router, k) {
-			return blame(k, fmt.Sprintf("every route that stays within the limit of %s visits a node twice", limit))
+			return blame(k, whyNot(ctx, net, k))
 		}
 	}
 	if k, found := firstWithoutTree(ctx, net, router); found {
@@ -42,23 +42,33 @@ func Infeasibility(ctx context.Context, net *network.Network) (shared.Infeasibil
 	return blame(0, "no design routes all commodities; the search for the one at fault was interrupted")
 }
 
-// whyNoWalk tells a missing connection from arcs that are too long, and those from missing relays.
-func whyNoWalk(instance *shared.Instance, pair shared.Commodity) string {
+// passable tells whether a route between the pair's ends may have an arc, as far as transit goes.
+func passable(instance *shared.Instance, pair shared.Commodity) func(shared.Arc) bool {
 	closed := make(map[string]bool)
 	for _, node := range instance.Nodes {
 		closed[node.ID] = !node.AllowsTransit() && node.ID != pair.Source && node.ID != pair.Target
 	}
-	open := func(arc shared.Arc) bool { return !closed[arc.From] && !closed[arc.To] }
-	switch limit := instance.MaxDistance; {
+	return func(arc shared.Arc) bool { return !closed[arc.From] && !closed[arc.To] }
+}
+
+// whyNoPath returns "" if the pair is connected.
+func whyNoPath(instance *shared.Instance, pair shared.Commodity) string {
+	switch {
 	case !connected(instance, pair, func(shared.Arc) bool { return true }):
 		return "no arcs lead from the source to the target"
-	case !connected(instance, pair, open):
+	case !connected(instance, pair, passable(instance, pair)):
 		return "every route passes a node without transit"
-	case !connected(instance, pair, func(arc shared.Arc) bool { return open(arc) && arc.Length.Cmp(limit) <= 0 }):
-		return fmt.Sprintf("every route has an arc that is longer than the limit of %s", limit)
-	default:
-		return fmt.Sprintf("every route runs further than the limit of %s between nodes that allow a relay", limit)
 	}
+	return ""
+}
+
+// whyOutOfRange tells arcs that are too long from missing relays.
+func whyOutOfRange(instance *shared.Instance, pair shared.Commodity, limit shared.Decimal) string {
+	open := passable(instance, pair)
+	if !connected(instance, pair, func(arc shared.Arc) bool { return open(arc) && arc.Length.Cmp(limit) <= 0 }) {
+		return fmt.Sprintf("every route has an arc that is longer than the limit of %s", limit)
+	}
+	return fmt.Sprintf("every route runs further than the limit of %s between nodes that allow a relay", limit)
 }
 
 func connected(instance *shared.Instance, pair shared.Commodity, usable func(shared.Arc) bool) bool {

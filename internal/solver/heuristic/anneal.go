@@ -75,6 +75,9 @@ func (s *Rerouting) shake(limit network.Cost) bool {
 		near = s.net.Arcs[step.Arc].Head
 	}
 	entering := s.net.In(near)
+	if len(entering) == 0 { // a stop at the source
+		entering = s.net.In(s.net.Commodities[s.moved[0]].Target)
+	}
 	for tries, want := 0, len(s.moved)+s.random.IntN(maxBystanders+1); tries < 30 && len(s.moved) < want; tries++ {
 		if other := network.Relay(s.net.Arcs[entering[s.random.IntN(len(entering))]].Tail); s.users[other] > 0 {
 			s.moveUsers(other)

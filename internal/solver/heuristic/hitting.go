@@ -27,7 +27,7 @@ const (
 // the sites that are missed least, and raise the weight of each cover that is still missed.
 type Hitting struct {
 	net       *network.Network
-	rings     *cover.Rings
+	rings     cover.Finder
 	purchases *service.Purchases
 	random    *rand.Rand
 
@@ -73,7 +73,7 @@ type site struct {
 func NewHitting(demands *service.Demands, random *rand.Rand) *Hitting {
 	net := demands.Net
 	h := &Hitting{
-		net: net, rings: cover.NewRings(net, demands.Needed), purchases: service.NewPurchases(demands),
+		net: net, rings: cover.New(net, demands.Needed), purchases: service.NewPurchases(demands),
 		random: random, sites: make([]site, net.NodeCount()), values: make([]float64, net.NodeCount()), ceiling: network.Infinite,
 	}
 	for i, allowed := range net.RelayAllowed {

@@ -88,26 +88,18 @@ func (p *plan) load(design *network.Design) {
 	var walk label.Walk
 	for k, route := range design.Routes {
 		walk.Steps = walk.Steps[:0]
-		var used network.Length
-		for at, a := range route {
-			if tail := p.net.Arcs[a].Tail; isRelay[tail] && used+p.stretch(route[at:], isRelay) > p.net.Limit {
-				walk.Steps, used = append(walk.Steps, p.router.RelayStep(tail)), 0
+		stops, _ := p.net.Stops(network.CommodityID(k), route, func(e network.ElementID) bool { return isRelay[e] })
+		here := p.net.Commodities[k].Source
+		for at := 0; at <= len(route); at++ {
+			if len(stops) > 0 && stops[0] == at {
+				walk.Steps, stops = append(walk.Steps, p.router.RelayStep(here)), stops[1:]
 			}
-			walk.Steps, used = append(walk.Steps, label.Step{Arc: a, Slot: label.Slot(a)}), used+p.net.Arcs[a].Length
+			if at < len(route) {
+				walk.Steps, here = append(walk.Steps, label.Step{Arc: route[at], Slot: label.Slot(route[at])}), p.net.Arcs[route[at]].Head
+			}
 		}
 		p.set(network.CommodityID(k), &walk)
 	}
-}
-
-// stretch returns the length of a route up to its first relay or its end.
-func (p *plan) stretch(route []network.ArcID, isRelay []bool) network.Length {
-	var length network.Length
-	for _, a := range route {
-		if length += p.net.Arcs[a].Length; isRelay[p.net.Arcs[a].Head] {
-			break
-		}
-	}
-	return length
 }
 
 func (p *plan) design() *network.Design {

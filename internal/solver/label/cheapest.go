@@ -38,6 +38,8 @@ type watch struct {
 	// nodes passed.
 	earlier []int32
 	visited []uint64
+	// spent runs beside them too, under rules.
+	spent []spent
 }
 
 // Cheapest finds the cheapest walk, and reports whether there is one below the ceiling. If not, it leaves walk
@@ -84,7 +86,11 @@ func (w *Walker) Simplify(q *Query, walk *Walk) Verdict {
 // Conflict returns an arc by which the walks enter a node that they also enter by another arc. Without one, walks
 // from one source form an arborescence. Each of them is then simple, too: the two arcs into the first node that a
 // walk repeats differ, or their tail would have been repeated earlier, and no walk returns to its source.
+// Under walk routing there are no conflicts.
 func (w *Walker) Conflict(walks ...*Walk) (a network.ArcID, found bool) {
+	if w.net.Walks() {
+		return 0, false
+	}
 	const unset = -1
 	entry := w.scratch
 	for _, walk := range walks {
@@ -118,7 +124,11 @@ func (w *Walker) search(q *Query, walk *Walk, budget *int) Verdict {
 	for i := range s.latest {
 		s.latest[i] = -1
 	}
-	s.earlier, s.visited = s.earlier[:0], s.visited[:0]
+	s.earlier, s.visited, s.spent = s.earlier[:0], s.visited[:0], s.spent[:0]
+	arrival := w.net.Limit
+	if q.rules != nil {
+		w.queue[0].used, arrival = w.net.Limit-q.rules.Start, w.net.Limit-q.rules.End
+	}
 	for len(w.queue) > 0 {
 		l := w.queue.pop()
 		w.Work += workPerLabel
@@ -126,20 +136,32 @@ func (w *Walker) search(q *Query, walk *Walk, budget *int) Verdict {
 		if l.parent >= 0 {
 			l.price, visited = w.settled[l.parent].price+q.Prices[q.Graph.step(&l).Slot], visited|s.visited[l.parent]
 		}
-		if l.price >= q.Ceiling || w.dominated(&l, visited) {
-			continue
+		var own spent
+		if q.rules == nil {
+			if l.price >= q.Ceiling || w.dominated(&l, visited) {
+				continue
+			}
+		} else {
+			if own = w.spend(q, &l); l.price >= q.Ceiling || w.outspent(&l, visited, own) {
+				continue
+			}
+			s.spent = append(s.spent, own)
 		}
 		if *budget--; *budget < 0 {
 			return Undecided
 		}
 		s.earlier, s.visited = append(s.earlier, s.latest[l.node]), append(s.visited, visited)
 		s.latest[l.node], w.settled = int32(len(w.settled)), append(w.settled, l)
-		if l.node == q.To {
+		if l.node == q.To && l.used <= arrival {
 			w.trace(q.Graph, walk)
 			slices.Reverse(walk.Steps)
 			return Path
 		}
-		w.extend(q, &l, visited)
+		if q.rules == nil {
+			w.extend(q, &l, visited)
+		} else {
+			w.extendUnder(q, &l, visited, own)
+		}
 	}
 	return None
 }

@@ -112,11 +112,14 @@ func (w *Walk) PriceAt(prices []Price) Price {
 
 // Split appends the walk's arcs to route, and the nodes at which it regenerates to relays.
 func (w *Walk) Split(net *network.Network, route []network.ArcID, relays []network.NodeID) ([]network.ArcID, []network.NodeID) {
-	for _, step := range w.Steps {
-		if step.Arc == Regenerate {
-			relays = append(relays, net.Arcs[route[len(route)-1]].Head)
-		} else {
+	for at, step := range w.Steps {
+		switch {
+		case step.Arc != Regenerate:
 			route = append(route, step.Arc)
+		case at == 0:
+			relays = append(relays, net.Arcs[w.Steps[1].Arc].Tail)
+		default:
+			relays = append(relays, net.Site(net.Arcs[w.Steps[at-1].Arc].Head))
 		}
 	}
 	return route, relays

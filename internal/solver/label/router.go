@@ -37,7 +37,7 @@ func (r *Router) Restrict(allows func(network.ElementID) bool) {
 				r.graph.AddArc(a, arc.Head, arc.Length, Slot(a))
 			}
 		}
-		if r.net.RelayAllowed[i] && allows(network.Relay(i)) {
+		if e := r.net.RelayAt(i); r.net.RelayAllowed[e] && allows(e) {
 			r.graph.AddNode(r.RelayStep(i).Slot)
 		} else {
 			r.graph.AddNode(NoSlot)
@@ -46,7 +46,8 @@ func (r *Router) Restrict(allows func(network.ElementID) bool) {
 	r.Work += workPerHop * int64(len(r.net.Arcs))
 }
 
-// Route finds the cheapest simple path of a commodity below the ceiling.
+// Route finds the cheapest simple path of a commodity below the ceiling, or under walk routing the cheapest walk,
+// with each pass of an arc charged.
 func (r *Router) Route(k network.CommodityID, ceiling Price, walk *Walk) Verdict {
 	q := r.query(k, ceiling)
 	if !r.Cheapest(&q, walk) {
@@ -63,8 +64,8 @@ func (r *Router) Wander(k network.CommodityID, walk *Walk) bool {
 }
 
 func (r *Router) query(k network.CommodityID, ceiling Price) Query {
-	pair := r.net.Commodities[k]
-	q := Query{Graph: &r.graph, Prices: r.prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	q := Query{Graph: &r.graph, Prices: r.prices, Ceiling: ceiling}
+	q.For(r.net, k)
 	shift := CoarseShift(min(ceiling, 2*r.dearest))
 	Coarsen(r.coarse, r.prices, shift)
 	r.Work += int64(len(r.prices) / 2)
@@ -74,7 +75,7 @@ func (r *Router) query(k network.CommodityID, ceiling Price) Query {
 
 // RelayStep returns the step that regenerates at i in the Router's walks.
 func (r *Router) RelayStep(i network.NodeID) Step {
-	return Step{Regenerate, Slot(len(r.ArcPrices)) + Slot(i)}
+	return Step{Regenerate, Slot(len(r.ArcPrices)) + Slot(r.net.RelayAt(i))}
 }
 
 // Element returns what a step of the Router's walks uses.

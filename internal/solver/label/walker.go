@@ -17,6 +17,9 @@ type Query struct {
 	Rough bool
 
 	table *Table
+	// rules is nil if the limit is the only one, and toGo, by node, unless the length has a limit.
+	rules *network.Rules
+	toGo  []network.Length
 }
 
 // Walker holds the memory of label searches, which allocate nothing once it has grown.

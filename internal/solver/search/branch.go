@@ -121,7 +121,7 @@ func (s *searcher) bestProspect(n *node) (best prospect, found bool) {
 
 // dominated returns the usable sites that a site dominates, with itself, and how much of them the LP buys.
 func (s *searcher) dominated(n *node, e network.ElementID) (group []network.ElementID, sum float64) {
-	for _, other := range s.separation.rings.Dominated(network.NodeID(e)) {
+	for _, other := range s.separation.dominance.Dominated(network.NodeID(e)) {
 		if n.domain.Usable(other) {
 			group, sum = append(group, other), sum+n.values[other]
 		}

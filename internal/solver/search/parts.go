@@ -79,7 +79,11 @@ func (s *searcher) fix(p *part, net *network.Network, design *network.Design) (d
 }
 
 // split returns the components that have commodities, the smallest first, or none if there is only one.
+// Nor does it under rules, since a detour is measured over arcs that no component has.
 func split(net *network.Network) []*part {
+	if net.Rules != nil {
+		return nil
+	}
 	top := make([]network.NodeID, net.NodeCount())
 	for i := range top {
 		top[i] = network.NodeID(i)
@@ -121,8 +125,8 @@ func split(net *network.Network) []*part {
 		}
 	}
 	for _, pair := range net.Commodities {
-		p := partOf[find(pair.Source)]
-		p.Commodities = append(p.Commodities, net.Instance.Commodities[pair.Input])
+		p, own := partOf[find(pair.Source)], &net.Instance.Commodities[pair.Input]
+		p.Commodities = append(p.Commodities, shared.Commodity{Source: own.Source, Target: own.Target})
 	}
 	slices.SortStableFunc(parts, func(a, b *part) int { return cmp.Compare(len(a.Arcs), len(b.Arcs)) })
 	return parts

@@ -185,6 +185,31 @@ func TestEveryStrategyFindsTheOptimumJustBelowTheCutoff(t *testing.T) {
 	}
 }
 
+func TestRulesAndWalksMatchEnumeration(t *testing.T) {
+	rng, sets, covering, cuts := rand.New(rand.NewPCG(17, 18)), 1<<len(subtree.TechniqueNames()), 0, 0
+	for trial := range 400 * *trialsPerSet {
+		instance, routing := oracle.Ruled(rng), []shared.Routing{shared.RoutingSimple, shared.RoutingWalk}[rng.IntN(2)]
+		without := []subtree.Techniques{0, subtree.Heuristics, subtree.Techniques(rng.IntN(sets))}[rng.IntN(3)]
+		few := []int{0, 1, strategy.Few}[rng.IntN(3)]
+		optimum, feasible := oracle.Optimum(instance, routing)
+		first, what := newJob(t, instance, routing), fmt.Sprintf("trial %d, %s, without %09b, few %d", trial, routing, without, few)
+		first.solve(t.Context, first.searcher(without, few))
+		if first.expect(optimum, feasible, what); !feasible {
+			continue
+		}
+		second := newJob(t, instance, routing)
+		second.best, second.hungry = &network.Design{Cost: first.best.Cost + 1, Relays: first.best.Relays, Routes: first.best.Routes}, trial%2 == 0
+		second.solve(t.Context, second.searcher(subtree.Heuristics, few), second.searcher(subtree.Heuristics, few))
+		second.expect(optimum, true, what+", from a start")
+		if cuts += len(first.cuts); first.net.Rules != nil && strategy.Choose(first.net, without, few).Covering {
+			covering++
+		}
+	}
+	if covering < 50 || cuts < 500 {
+		t.Errorf("only %d covering problems and %d cuts", covering, cuts)
+	}
+}
+
 // The LP alone must reach the bound that the published model has, or pricing stops too soon.
 func TestPricingReachesTheFullLP(t *testing.T) {
 	for _, name := range []string{"cabral-04A-10K", "cabral-05A-10K", "konak2-040N-05K-35L"} {

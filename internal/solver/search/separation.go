@@ -34,6 +34,8 @@ type separation struct {
 	// covers find cuts that say that one of their elements is bought, the cheapest separator first.
 	covers []separator
 	rings  rings
+	// dominance is nil under rules.
+	dominance *cover.Rings
 	// own holds the cuts that this worker has found, or used. foreign holds the job's other cuts.
 	own     *cuts.Pool
 	foreign []subtree.Cut
@@ -49,7 +51,8 @@ func newSeparation(plan *strategy.Strategy) separation {
 		p.covers = append(p.covers, newConnectivity(plan.Demands.Net))
 	}
 	if plan.Rings {
-		p.rings = rings{cover.NewRings(plan.Demands.Net, plan.Demands.Needed)}
+		p.rings = rings{cover.New(plan.Demands.Net, plan.Demands.Needed)}
+		p.dominance, _ = p.rings.Finder.(*cover.Rings)
 		p.covers = append(p.covers, p.rings)
 	}
 	if plan.Covering {

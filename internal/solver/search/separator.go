@@ -35,7 +35,7 @@ func (c *connectivity) separate(_ context.Context, values []float64) []subtree.C
 	return found
 }
 
-type rings struct{ *cover.Rings }
+type rings struct{ cover.Finder }
 
 func (r rings) separate(_ context.Context, values []float64) []subtree.Cut {
 	return r.Separate(values)

@@ -21,11 +21,12 @@ type Demands struct {
 	// mirror is, by commodity, the one whose route it takes backwards, or noCommodity.
 	mirror  []network.CommodityID
 	reverse []network.ArcID
-	// lengths is by arc, in the instance's unit. The network has none where the limit does not bind.
+	// lengths is by arc, in the network's unit under rules. Otherwise it is in the instance's, since the network has none
+	// where the limit does not bind.
 	lengths []float64
 }
 
-// origin is a source with some of its commodities.
+// origin is a source with some of its commodities, which have the same ranges.
 type origin struct {
 	source      network.NodeID
 	commodities []network.CommodityID
@@ -35,12 +36,14 @@ type origin struct {
 // for the others of its source. Simple routes are independent, so two kinds are implied:
 //
 //   - a pair whose opposite comes earlier, if buying any arc opens an equally long one back. That route, reversed,
-//     is simple and has the same stretches between relays;
+//     has the same stretches and stops. Their rules must be equal, and allow as much before the first stop as after the last;
 //   - a pair that what is free serves already.
 func Merge(net *network.Network) *Demands {
 	d := &Demands{Net: net, mirror: slices.Repeat([]network.CommodityID{noCommodity}, len(net.Commodities)), lengths: make([]float64, len(net.Arcs))}
 	for a, arc := range net.Arcs {
-		d.lengths[a] = net.Instance.Arcs[arc.Input].Length.Float64()
+		if d.lengths[a] = net.Instance.Arcs[arc.Input].Length.Float64(); net.Rules != nil {
+			d.lengths[a] = float64(arc.Length)
+		}
 	}
 	independent := len(net.Groups) == len(net.Commodities)
 	if independent && d.findReverses() {
@@ -94,12 +97,17 @@ func (d *Demands) findReverses() bool {
 }
 
 func (d *Demands) findMirrors() {
-	earlier := make(map[[2]network.NodeID]network.CommodityID, len(d.mirror))
+	type trip struct {
+		from, to network.NodeID
+		rules    network.Rules
+	}
+	earlier := make(map[trip]network.CommodityID, len(d.mirror))
 	for k, pair := range d.Net.Commodities {
-		if opposite, found := earlier[[2]network.NodeID{pair.Target, pair.Source}]; found {
+		rules := d.Net.RulesOf(network.CommodityID(k))
+		if opposite, found := earlier[trip{pair.Target, pair.Source, rules}]; found && rules.Start+rules.End == rules.Reach {
 			d.mirror[k] = opposite
 		} else {
-			earlier[[2]network.NodeID{pair.Source, pair.Target}] = network.CommodityID(k)
+			earlier[trip{pair.Source, pair.Target, rules}] = network.CommodityID(k)
 		}
 	}
 }
@@ -107,7 +115,7 @@ func (d *Demands) findMirrors() {
 func (d *Demands) dropServedForFree() {
 	free, served := NewPurchases(d), make([]bool, len(d.mirror))
 	for _, o := range d.routed {
-		free.sweep(o, paths)
+		free.sweep(o, free.alone())
 		for _, k := range o.commodities {
 			served[k] = free.reached(k)
 		}
@@ -115,13 +123,23 @@ func (d *Demands) dropServedForFree() {
 	d.Needed = slices.DeleteFunc(d.Needed, func(k network.CommodityID) bool { return served[k] })
 }
 
-func bySource(net *network.Network, commodities []network.CommodityID) []origin {
-	origins := make([]origin, net.NodeCount())
-	for _, k := range commodities {
-		source := net.Commodities[k].Source
-		origins[source] = origin{source, append(origins[source].commodities, k)}
+func bySource(net *network.Network, commodities []network.CommodityID) (origins []origin) {
+	type class struct {
+		source            network.NodeID
+		reach, start, end network.Length
 	}
-	return slices.DeleteFunc(origins, func(o origin) bool { return len(o.commodities) == 0 })
+	position := make(map[class]int)
+	for _, k := range commodities {
+		rules := net.RulesOf(k)
+		key := class{net.Commodities[k].Source, rules.Reach, rules.Start, rules.End}
+		at, known := position[key]
+		if !known {
+			at, position[key], origins = len(origins), len(origins), append(origins, origin{source: key.source})
+		}
+		origins[at].commodities = append(origins[at].commodities, k)
+	}
+	slices.SortStableFunc(origins, func(a, b origin) int { return int(a.source - b.source) })
+	return origins
 }
 
 func (d *Demands) needs(k network.CommodityID) bool {

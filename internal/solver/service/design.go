@@ -32,6 +32,14 @@ func (p *Purchases) ruleOf(o origin) rule {
 	if len(p.net.Groups[p.net.Commodities[o.commodities[0]].Group]) > 1 {
 		return tree
 	}
+	return p.alone()
+}
+
+// alone returns the rule for a route that no other constrains.
+func (p *Purchases) alone() rule {
+	if p.net.Walks() {
+		return walks
+	}
 	return paths
 }
 
@@ -57,11 +65,11 @@ func (p *Purchases) complete(o origin, routes [][]network.ArcID) network.Commodi
 		case routes[k] != nil:
 		case p.reached(k):
 			routes[k] = p.route(k)
-		case rule == paths && p.doubtful && p.findsRoute(k):
+		case rule != tree && p.doubtful && p.findsRoute(k):
 			routes[k] = p.found[k]
 		case !p.demands.needs(k):
 			free := NewPurchases(p.demands) // on which Merge has seen a sweep reach it
-			free.sweep(o, paths)
+			free.sweep(o, rule)
 			routes[k] = free.route(k)
 		default:
 			return k
@@ -96,7 +104,7 @@ func Shorten(demands *Demands, design *network.Design) *network.Design {
 	p.Reset(func(e network.ElementID) bool { return bought[e] })
 	routes, swept := slices.Clone(design.Routes), make([][]network.ArcID, len(design.Routes))
 	for _, o := range demands.routed {
-		if p.ruleOf(o) == paths {
+		if p.ruleOf(o) != tree {
 			p.shortenEach(o, routes)
 		} else if p.complete(o, swept) == noCommodity && p.totalLength(o, swept) < p.totalLength(o, routes) {
 			for _, k := range o.commodities {
@@ -108,7 +116,7 @@ func Shorten(demands *Demands, design *network.Design) *network.Design {
 }
 
 func (p *Purchases) shortenEach(o origin, routes [][]network.ArcID) {
-	p.sweep(o, paths)
+	p.sweep(o, p.alone())
 	for _, k := range o.commodities {
 		keepShorter := func(route []network.ArcID) {
 			if p.length(route) < p.length(routes[k]) {

@@ -35,6 +35,7 @@ type hop struct {
 	units  network.Length
 	to     network.NodeID
 	arc    network.ArcID
+	relay  network.ElementID
 }
 
 // NewPurchases returns the set of what is free.
@@ -85,7 +86,7 @@ func (p *Purchases) Set(e network.ElementID, in bool) {
 		// In the network's order, so that a sweep depends on the set alone.
 		at, _ := slices.BinarySearchFunc(p.out[arc.Tail], a, func(h hop, a network.ArcID) int { return int(h.arc - a) })
 		if in {
-			p.out[arc.Tail] = slices.Insert(p.out[arc.Tail], at, hop{p.demands.lengths[a], arc.Length, arc.Head, a})
+			p.out[arc.Tail] = slices.Insert(p.out[arc.Tail], at, hop{p.demands.lengths[a], arc.Length, arc.Head, a, p.net.RelayAt(arc.Head)})
 		} else {
 			p.out[arc.Tail] = slices.Delete(p.out[arc.Tail], at, at+1)
 		}
@@ -103,7 +104,7 @@ func (p *Purchases) Unserved(ctx context.Context) iter.Seq[network.CommodityID] 
 				if k == noCommodity {
 					break
 				}
-				from := slices.IndexFunc(p.suspects, func(other origin) bool { return other.source == o.source })
+				from := slices.IndexFunc(p.suspects, func(other origin) bool { return other.commodities[0] == o.commodities[0] })
 				copy(p.suspects[1:], p.suspects[:from])
 				if p.suspects[0], before = o, p.cost; !yield(k) {
 					return
@@ -119,7 +120,7 @@ func (p *Purchases) Serves(k network.CommodityID) bool {
 }
 
 func (p *Purchases) firstUnserved(o origin) network.CommodityID {
-	p.sweep(o, paths)
+	p.sweep(o, p.alone())
 	p.missed = p.missed[:0]
 	for _, k := range o.commodities {
 		if !p.reached(k) {
@@ -134,7 +135,7 @@ func (p *Purchases) firstUnserved(o origin) network.CommodityID {
 	}
 	// Most that are missed have no walk either, which is far quicker to show.
 	p.sweep(origin{o.source, p.missed}, walks)
-	for _, serves := range []func(network.CommodityID) bool{p.reached, p.findsRoute} {
+	for _, serves := range []func(network.CommodityID) bool{p.arrives, p.findsRoute} {
 		for _, k := range p.missed {
 			if !serves(k) {
 				return k
@@ -146,7 +147,7 @@ func (p *Purchases) firstUnserved(o origin) network.CommodityID {
 
 // findsRoute reports whether there is a route for the commodity in p.found, old or new.
 func (p *Purchases) findsRoute(k network.CommodityID) bool {
-	if route, known := p.found[k]; known && p.allows(route) {
+	if route, known := p.found[k]; known && p.allows(k, route) {
 		return true
 	}
 	if !p.search(k) {
@@ -156,19 +157,13 @@ func (p *Purchases) findsRoute(k network.CommodityID) bool {
 	return true
 }
 
-func (p *Purchases) allows(route []network.ArcID) bool {
-	var used network.Length
+func (p *Purchases) allows(k network.CommodityID, route []network.ArcID) bool {
 	p.work += 40 + 5*int64(len(route))
-	for _, a := range route {
-		arc := &p.net.Arcs[a]
-		if used += arc.Length; !p.has[arc.Element] || used > p.net.Limit {
-			return false
-		}
-		if p.has[network.Relay(arc.Head)] {
-			used = 0
-		}
+	if slices.ContainsFunc(route, func(a network.ArcID) bool { return !p.has[p.net.Arcs[a].Element] }) {
+		return false
 	}
-	return true
+	_, lawful := p.net.Stops(k, route, p.Has)
+	return lawful
 }
 
 // search looks for the commodity's shortest simple route, and leaves it in p.walk.
@@ -194,7 +189,7 @@ func (p *Purchases) search(k network.CommodityID) bool {
 
 // Detours returns the relays that the commodity's shortest walk fetches between two visits of one node.
 func (p *Purchases) Detours(k network.CommodityID) (relays []network.NodeID) {
-	if p.sweep(origin{p.net.Commodities[k].Source, []network.CommodityID{k}}, walks); !p.reached(k) {
+	if p.sweep(origin{p.net.Commodities[k].Source, []network.CommodityID{k}}, walks); !p.arrives(k) {
 		return nil
 	}
 	var passed []network.NodeID

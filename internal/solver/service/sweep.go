@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"relaynet/internal/minheap"
 	"relaynet/internal/network"
-	"relaynet/internal/solver/minheap"
 )
 
 const (
@@ -25,9 +25,10 @@ type trail struct {
 
 // arrival is what a sweep knows of a node.
 type arrival struct {
-	// used is the least of the node's trails, and first the index of the shortest.
-	used  network.Length
-	first int32
+	// used is the least of the node's trails, and first the index of the shortest. done is that of the shortest
+	// with enough range left to end there.
+	used        network.Length
+	first, done int32
 	// queuedLength and queuedUsed describe the shortest trail that has been queued.
 	queuedLength float64
 	queuedUsed   network.Length
@@ -66,12 +67,18 @@ const (
 // because the trail that it kept may be in the way where one that it dropped is not.
 func (p *Purchases) sweep(o origin, rule rule) {
 	for i := range p.arrivals {
-		p.arrivals[i] = arrival{math.MaxInt64, none, math.Inf(1), math.MaxInt64, false}
+		p.arrivals[i] = arrival{math.MaxInt64, none, none, math.Inf(1), math.MaxInt64, false}
 	}
 	for _, k := range o.commodities {
 		p.arrivals[p.net.Commodities[k].Target].wanted = true
 	}
-	p.trails = append(p.trails[:0], trail{node: o.source, parent: none})
+	// As in a label search, the range has run out when the network's limit is used.
+	rules, limit := p.net.RulesOf(o.commodities[0]), p.net.Limit
+	start := trail{used: limit - rules.Start, node: o.source, parent: none}
+	if p.has[network.Relay(o.source)] {
+		start.used = limit - rules.Reach
+	}
+	p.trails = append(p.trails[:0], start)
 	p.queue.Reset(0)
 	p.doubtful, p.work = false, p.work+int64(len(p.arrivals)+2*len(o.commodities))
 	for left := len(o.commodities); left > 0 && len(p.queue) > 0; {
@@ -88,23 +95,26 @@ func (p *Purchases) sweep(o origin, rule rule) {
 			p.entry[t.node] = t.arc
 		}
 		if here.used = t.used; here.first == none {
-			if here.first = at; here.wanted {
+			here.first = at
+		}
+		if here.done == none && t.used <= limit-rules.End {
+			if here.done = at; here.wanted {
 				left--
 			}
 		}
-		p.extend(at, rule)
+		p.extend(at, rule, limit-rules.Reach)
 	}
 }
 
-func (p *Purchases) extend(at int32, rule rule) {
+func (p *Purchases) extend(at int32, rule rule, full network.Length) {
 	t := p.trails[at]
 	for _, h := range p.out[t.node] {
 		used, length, there := t.used+h.units, t.length+h.length, &p.arrivals[h.to]
 		if used > p.net.Limit {
 			break
 		}
-		if p.has[network.Relay(h.to)] {
-			used = 0
+		if p.has[h.relay] {
+			used = full
 		}
 		if used >= there.used || (used >= there.queuedUsed && length >= there.queuedLength) {
 			continue
@@ -134,12 +144,27 @@ func (s *sweeper) passes(at int32, i network.NodeID) bool {
 
 // reached reports whether the last sweep found a route for one of its commodities.
 func (p *Purchases) reached(k network.CommodityID) bool {
-	return p.arrivals[p.net.Commodities[k].Target].first != none
+	if p.net.Rules == nil || !p.arrives(k) {
+		return p.arrives(k)
+	}
+	// A sweep does not count stops, and its lengths are exact only below 2^53.
+	rules, length := &p.net.Rules[k], p.trails[p.arrivals[p.net.Commodities[k].Target].done].length
+	if (rules.Stops == network.AnyStops && length < 1<<53) || p.allows(k, p.route(k)) {
+		return true
+	}
+	p.doubtful = true
+	return false
+}
+
+// arrives is reached without regard to the number of stops.
+func (p *Purchases) arrives(k network.CommodityID) bool {
+	done := p.arrivals[p.net.Commodities[k].Target].done
+	return done != none && (p.net.Rules == nil || p.trails[done].length <= float64(p.net.Rules[k].Longest))
 }
 
 // route returns the route of a commodity that the last sweep reached.
 func (p *Purchases) route(k network.CommodityID) []network.ArcID {
-	last, count := p.arrivals[p.net.Commodities[k].Target].first, 0
+	last, count := p.arrivals[p.net.Commodities[k].Target].done, 0
 	for at := last; at > 0; at = p.trails[at].parent {
 		count++
 	}

@@ -41,6 +41,11 @@ type Bounder struct {
 	spans                  []*span
 	forest                 *forest
 
+	// splitsRoutes is set if each route has two parts. The next two then hold prices with all links free.
+	splitsRoutes bool
+	relayPrices  []label.Price
+	relayCoarse  []label.Coarse
+
 	volume            volume
 	hasBackwardGraphs bool
 	// The rest is scratch.
@@ -54,7 +59,7 @@ type Bounder struct {
 func NewBounder(roster *Roster) *Bounder {
 	net := roster.Net
 	b := &Bounder{
-		roster: roster, net: net, walker: label.NewWalker(net), total: net.TotalCost(),
+		roster: roster, net: net, walker: label.NewWalker(net), total: net.TotalCost(), splitsRoutes: splitsRoutes(net),
 		tariff: newTariff(len(net.Costs)), routeOf: make([]*route, len(net.Commodities)),
 	}
 	b.scale = uint(min(60-bits.Len64(uint64(b.total)), maxScaleBits))
@@ -83,12 +88,15 @@ func (b *Bounder) Load(d *Domain) {
 func (b *Bounder) Reload() {
 	d := b.domain
 	for len(b.stock) < len(d.carried) {
-		b.stock = append(b.stock, &route{stepper: stepper{Bounder: b}})
+		b.stock = append(b.stock, b.newRoute())
 	}
 	b.routes, b.claimants = b.stock[:len(d.carried)], b.claimants[:0]
 	for at, r := range b.routes {
 		r.carried, r.found = &d.carried[at], 0
 		b.routeOf[r.commodity], b.claimants = r, append(b.claimants, r)
+		if r.links != nil {
+			r.links.carried, r.links.found, b.claimants = r.carried, 0, append(b.claimants, r.links)
+		}
 	}
 	for _, s := range b.spans {
 		b.claimants = append(b.claimants, s)
@@ -111,7 +119,12 @@ func (b *Bounder) reindex() {
 	b.index(&d.ledger)
 	b.coarse, b.hasBackwardGraphs = resized(b.coarse, len(d.claims)), false
 	for _, r := range b.routes {
-		r.known = false
+		if r.known = false; r.links != nil {
+			r.links.known = false
+		}
+	}
+	if b.splitsRoutes {
+		b.relayPrices, b.relayCoarse = make([]label.Price, len(d.claims)), make([]label.Coarse, len(d.claims))
 	}
 	b.buildGraphs(false)
 	for _, s := range b.spans {
@@ -171,7 +184,13 @@ func (b *Bounder) Paid() float64 { return b.amount(b.paid) }
 func (b *Bounder) amount(price label.Price) float64 { return float64(price) / float64(b.price(1)) }
 
 // Payment returns what a carried commodity paid at the last Evaluate, in cost units.
-func (b *Bounder) Payment(k network.CommodityID) float64 { return b.amount(b.Walk(k).Price) }
+func (b *Bounder) Payment(k network.CommodityID) float64 {
+	r := b.routeOf[k]
+	if r.links != nil {
+		return b.amount(r.best.Price + r.links.best.Price)
+	}
+	return b.amount(r.best.Price)
+}
 
 // Unpaid returns the undecided elements that the claimants used at the last Evaluate, each with the part of its cost
 // that their shares do not cover.

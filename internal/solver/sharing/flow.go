@@ -1,9 +1,9 @@
 package sharing
 
 import (
+	"relaynet/internal/minheap"
 	"relaynet/internal/network"
 	"relaynet/internal/solver/label"
-	"relaynet/internal/solver/minheap"
 )
 
 const nowhere network.NodeID = -1

@@ -71,7 +71,7 @@ func (r *Roster) ways(who claimantID, e network.ElementID) uint8 {
 	net, s := r.Net, int(who)-len(r.Net.Commodities)
 	switch {
 	case s < 0:
-		return routeWays(net, e, net.Commodities[who])
+		return routeWays(net, e, network.CommodityID(who))
 	case net.IsRelay(e):
 		return 0
 	case s >= len(r.Spans):
@@ -82,15 +82,23 @@ func (r *Roster) ways(who claimantID, e network.ElementID) uint8 {
 	return 1
 }
 
-// routeWays leaves out what no simple path needs: a relay at either end, an arc into its source, and
-// an arc out of its target.
-func routeWays(net *network.Network, e network.ElementID, pair network.Commodity) uint8 {
-	if i := network.NodeID(e); net.IsRelay(e) && net.RelayAllowed[i] && i != pair.Source && i != pair.Target {
+// routeWays leaves out what no route needs: a relay at an end and an arc that passes that end, unless the range is low
+// there, and whatever is too far out of the way. A simple path never passes its ends.
+func routeWays(net *network.Network, e network.ElementID, k network.CommodityID) uint8 {
+	pair, rules := &net.Commodities[k], net.RulesOf(k)
+	lowStart, lowEnd := rules.Start < rules.Reach, rules.End > 0
+	fits := func(tail, head network.NodeID, length network.Length) bool {
+		return rules.Longest == network.Far || net.DistancesFrom(pair.Source)[tail]+length+net.DistancesTo(pair.Target)[head] <= rules.Longest
+	}
+	if i := network.NodeID(e); net.IsRelay(e) && net.RelayAllowed[i] &&
+		((i == pair.Source && lowStart) || (i == net.Site(pair.Target) && lowEnd) || (i != pair.Source && i != net.Site(pair.Target) && fits(i, i, 0))) {
 		return 1
 	}
 	var ways uint8
 	for w, a := range net.Opens(e) {
-		if arc := &net.Arcs[a]; arc.Head != pair.Source && arc.Tail != pair.Target {
+		arc := &net.Arcs[a]
+		if (arc.Head != pair.Source || (lowStart && net.Walks())) && (arc.Tail != pair.Target || (lowEnd && net.Walks())) &&
+			arc.Length <= rules.Reach && fits(arc.Tail, arc.Head, arc.Length) {
 			ways |= 1 << w
 		}
 	}

@@ -15,6 +15,9 @@ const recentPaths = 30
 type route struct {
 	stepper
 	*carried
+	part part
+	// links is the claimant of the other part, if the route is relaysOnly.
+	links             *route
 	forward, backward label.Graph
 	table             label.Table
 	// known is set while the slots of best and latest are those of the domain.
@@ -28,7 +31,16 @@ type route struct {
 
 func (r *route) query(prices []label.Price, ceiling label.Price) label.Query {
 	pair := &r.net.Commodities[r.commodity]
-	return label.Query{Graph: &r.forward, Prices: prices, From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	return label.Query{Graph: &r.forward, Prices: r.own(prices), From: pair.Source, To: pair.Target, Ceiling: ceiling}
+}
+
+// search is query under the commodity's rules. Needs and reductions do without those, which is a relaxation.
+func (r *route) search(ceiling label.Price) label.Query {
+	query := r.query(r.prices, ceiling)
+	if r.part != linksOnly {
+		query.For(r.net, r.commodity)
+	}
+	return query
 }
 
 func (r *route) reverseQuery(prices []label.Price, ceiling label.Price) label.Query {
@@ -37,15 +49,15 @@ func (r *route) reverseQuery(prices []label.Price, ceiling label.Price) label.Qu
 		r.hasBackwardGraphs = true
 	}
 	pair := &r.net.Commodities[r.commodity]
-	return label.Query{Graph: &r.backward, Prices: prices, From: pair.Target, To: pair.Source, Ceiling: ceiling}
+	return label.Query{Graph: &r.backward, Prices: r.own(prices), From: pair.Target, To: pair.Source, Ceiling: ceiling}
 }
 
 func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
-	query := r.query(r.prices, ceiling)
+	query := r.search(ceiling)
 	if r.known {
-		query.Ceiling = min(ceiling, r.best.PriceAt(r.prices)+1, r.latest.PriceAt(r.prices)+1)
+		query.Ceiling = min(ceiling, r.best.PriceAt(query.Prices)+1, r.latest.PriceAt(query.Prices)+1)
 	}
-	r.walker.Fill(&query, &r.table, r.coarse, r.shift)
+	r.walker.Fill(&query, &r.table, r.ownCoarse(), r.shift)
 	if !r.walker.Cheapest(&query, &r.best) {
 		return 0, false
 	}
@@ -58,14 +70,14 @@ func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
 }
 
 func (r *route) probe() label.Price {
-	r.latest.Price = r.latest.PriceAt(r.prices)
-	if price := r.best.PriceAt(r.prices); price < r.latest.Price {
+	query, path := r.search(0), &r.path
+	r.latest.Price = r.latest.PriceAt(query.Prices)
+	if price := r.best.PriceAt(query.Prices); price < r.latest.Price {
 		r.latest.Set(&r.best)
 		r.latest.Price = price
 	}
-	query, path := r.query(r.prices, r.latest.Price), &r.path
-	query.Rough = true
-	r.walker.Fill(&query, &r.table, r.coarse, r.shift)
+	query.Ceiling, query.Rough = r.latest.Price, true
+	r.walker.Fill(&query, &r.table, r.ownCoarse(), r.shift)
 	if r.walker.Cheapest(&query, path) && (!r.loops() || r.walker.Simplify(&query, path) != label.None) {
 		r.latest.Set(path)
 		r.recent[r.found%recentPaths].Set(path)
@@ -95,6 +107,9 @@ func (r *route) need() label.Price {
 }
 
 func (r *route) narrow(gap label.Price, ways []uint8) {
+	if r.part == linksOnly {
+		return // its path lies within the walk, whose ways are the commodity's
+	}
 	r.through(r.alone, r.cheapestWalk+gap, func(step label.Step, _ label.Price) { ways[step.Slot] |= way(r.net, step.Arc) })
 }
 
@@ -145,14 +160,19 @@ func (b *Bounder) buildGraphs(backward bool) {
 		return &r.forward
 	}
 	for _, r := range b.routes {
-		graph(r).Reset(net)
+		if graph(r).Reset(net); r.links != nil {
+			graph(r.links).Reset(net)
+		}
 	}
 	add := func(a network.ArcID, to network.NodeID) {
 		arc := &net.Arcs[a]
 		first, bit := d.first[arc.Element], way(net, a)
 		for at, c := range d.on(account(arc.Element)) {
 			if c.ways&bit != 0 && int(c.claimant) < len(b.routeOf) {
-				graph(b.routeOf[c.claimant]).AddArc(a, to, arc.Length, first+label.Slot(at))
+				r := b.routeOf[c.claimant]
+				if graph(r).AddArc(a, to, arc.Length, first+label.Slot(at)); b.splitsRoutes {
+					graph(r.links).AddArc(a, to, 0, first+label.Slot(at))
+				}
 			}
 		}
 	}
@@ -166,8 +186,11 @@ func (b *Bounder) buildGraphs(backward bool) {
 				add(a, net.Arcs[a].Head)
 			}
 		}
-		slot, end := d.first[network.Relay(i)], d.first[network.Relay(i)+1]
+		slot, end := d.first[net.RelayAt(i)], d.first[net.RelayAt(i)+1]
 		for _, r := range b.routes {
+			if r.links != nil {
+				graph(r.links).AddNode(label.NoSlot)
+			}
 			if slot < end && d.claims[slot].claimant == claimantID(r.commodity) {
 				graph(r).AddNode(slot)
 				slot++

@@ -20,6 +20,8 @@ const (
 	maxClaims = 5_000_000
 	// maxCoverNodes bounds the table of which site reaches which, at two bits a pair.
 	maxCoverNodes = 20_000
+	// maxRuledNodes bounds the table of distances that takes its place under rules, at 8 bytes a pair.
+	maxRuledNodes = 6000
 	// maxCutPairs bounds the pairs for which an LP of connectivity cuts runs a maximum flow in every round.
 	maxCutPairs = 2000
 )
@@ -93,9 +95,10 @@ func Choose(net *network.Network, without subtree.Techniques, few int) *Strategy
 	s.Roster = &sharing.Roster{Net: net, Needed: s.Demands.Needed}
 	s.Reductions, s.PseudoCosts = t.uses(subtree.Reductions), t.uses(subtree.PseudoCosts)
 	s.Connectivity, s.Rings = t.uses(subtree.Cuts) && !t.freeLinks, t.uses(subtree.Cuts) && net.Limit > 0
+	s.Rings = s.Rings && (net.Rules == nil || net.NodeCount() <= maxRuledNodes)
 	s.explain("commodities", fmt.Sprintf("%d of %d are needed", t.needed, len(net.Commodities)),
 		"under simple routing, a pair is implied by its opposite on a symmetric network, or by what is free")
-	isCovering := t.freeLinks && t.needed > few && net.NodeCount() <= maxCoverNodes
+	isCovering := t.freeLinks && t.needed > few && net.NodeCount() <= maxCoverNodes && (net.Rules == nil || net.NodeCount() <= maxRuledNodes)
 	if isCovering && s.Rings && t.uses(subtree.LP) {
 		s.chooseCovering(t)
 	} else {
@@ -111,7 +114,7 @@ func (s *Strategy) explain(topic, choice, why string) {
 }
 
 func (s *Strategy) chooseCovering(t traits) {
-	s.LP, s.Covering, s.Dominance, s.Roster.Lazy, s.Capacity = Sole, true, t.uses(subtree.Dominance), true, t.few
+	s.LP, s.Covering, s.Dominance, s.Roster.Lazy, s.Capacity = Sole, true, t.uses(subtree.Dominance) && t.net.Rules == nil, true, t.few
 	s.explain("bound", "an LP of rings and barriers", "only relays cost anything and the commodities are many, so it is a covering problem")
 }
 
@@ -119,7 +122,9 @@ func (s *Strategy) chooseSharing(t traits) {
 	s.CostSharing, s.Halves = t.uses(subtree.CostSharing), t.uses(subtree.Cuts)
 	forestSuffices := s.CostSharing && t.uses(subtree.Connectivity) && s.chooseConnectivity(t)
 	hasStructure := len(s.Roster.Spans)+len(s.Roster.Forest) > 0
-	s.Balancing = t.uses(subtree.Balancing) && !hasStructure
+	// The layered graph knows neither rules nor walks.
+	hasFlows := t.net.Rules == nil && (!t.net.Walks() || t.net.Limit == 0)
+	s.Balancing = t.uses(subtree.Balancing) && !hasStructure && hasFlows
 
 	room := max(maxClaims/len(t.net.Costs), t.few, 1)
 	s.Capacity = min(max(t.few, t.net.NodeCount()*t.few/(2*Few), 1), room)
@@ -141,16 +146,20 @@ func (s *Strategy) chooseSharing(t traits) {
 		s.LP = Leading
 		s.explain("bound", "an LP of connectivity cuts, then cost sharing", "only arcs matter, so cuts describe the same LP as flows, and faster")
 		return
+	case !s.CostSharing && !hasFlows:
+		s.LP = Sole
+		s.explain("bound", "an LP of cuts", "cost sharing is switched off")
+		return
 	case !s.CostSharing:
 		s.LP, s.Flows = Sole, t.few
 		s.explain("bound", "an LP with flows", "cost sharing is switched off")
 		return
-	case !hasStructure && !s.Roster.Lazy:
+	case !hasStructure && !s.Roster.Lazy && hasFlows:
 		s.LP, s.Flows = Finishing, t.few
 		s.explain("bound", "cost sharing, and an LP with flows for small nodes", "volume steps are far quicker on all but those")
 		return
 	}
-	s.explain("bound", "cost sharing", "the LP is switched off, or would lack the tree or most commodities")
+	s.explain("bound", "cost sharing", "the LP is switched off, or would lack the rules, the tree or most commodities")
 }
 
 func (s *Strategy) chooseBranching(t traits) {

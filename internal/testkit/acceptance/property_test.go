@@ -53,6 +53,34 @@ func TestRandomInstancesAgreeWithEnumeration(t *testing.T) {
 	}
 }
 
+func TestRandomRulesAgreeWithEnumeration(t *testing.T) {
+	count, next := *seedCount, *firstSeed
+	if underRace {
+		count = max(count/10, 1)
+	}
+	for _, without := range [][]string{nil, {"heuristics"}} {
+		for _, routing := range []shared.Routing{shared.RoutingSimple, shared.RoutingWalk} {
+			group, ctx := errgroup.WithContext(t.Context())
+			group.SetLimit(4)
+			for range count {
+				seed := next
+				next++
+				group.Go(func() error {
+					instance := oracle.Ruled(rand.New(rand.NewPCG(seed, 0)))
+					if err := agrees(ctx, instance, relaynet.Options{Workers: 2, Routing: routing, Without: without, TimeLimit: patience}); err != nil {
+						text, _ := json.Marshal(instance)
+						return fmt.Errorf("seed %d, %s, without %v: %w\n%s", seed, routing, without, err, text)
+					}
+					return nil
+				})
+			}
+			if err := group.Wait(); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+}
+
 func TestEveryModelKeepsOutOfNodesWithoutTransit(t *testing.T) {
 	models := map[shared.Model]shared.Routing{
 		"lcut": shared.RoutingSimple, "lmcf": shared.RoutingSimple, "na": shared.RoutingSimple, "lcut-d": shared.RoutingTree, "lcut-s": shared.RoutingTree,
@@ -115,7 +143,7 @@ func explainsInfeasibility(instance *shared.Instance, result *shared.Result) err
 	}
 	named, part := instance.Commodities[why.Commodity], *instance
 	part.Commodities = slices.DeleteFunc(slices.Clone(instance.Commodities), func(pair shared.Commodity) bool {
-		return pair.Source != named.Source || (result.Routing == shared.RoutingSimple && pair != named)
+		return pair.Source != named.Source || (result.Routing != shared.RoutingTree && pair != named)
 	})
 	if _, feasible := oracle.Optimum(&part, result.Routing); feasible || named.Source != why.Source || named.Target != why.Target {
 		return fmt.Errorf("the explanation %+v blames the wrong commodity", why)

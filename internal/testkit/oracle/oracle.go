@@ -15,7 +15,7 @@ import (
 // Optimum returns the least cost of a design under the routing rule, if there is a design.
 func Optimum(instance *shared.Instance, routing shared.Routing) (cost shared.Decimal, feasible bool) {
 	p := newProblem(instance, routing)
-	p.thrifty = routing == shared.RoutingSimple
+	p.thrifty = routing != shared.RoutingTree
 	cheaper := func(bought purchases) bool { return !feasible || p.cost(bought).Cmp(cost) < 0 }
 	for _, bought := range p.combinations(cheaper) {
 		cost, feasible = p.cost(bought), true
@@ -25,7 +25,7 @@ func Optimum(instance *shared.Instance, routing shared.Routing) (cost shared.Dec
 
 // Designs yields every minimal feasible design: none of its purchases can be dropped, however it is routed.
 // Every feasible design contains one. Purchases that can be routed in several ways come once for each way.
-// Equal commodities share a route.
+// Equal commodities share a route. Under rules or walks, only the purchases are filled in.
 func Designs(instance *shared.Instance, routing shared.Routing) iter.Seq[*shared.Result] {
 	return func(yield func(*shared.Result) bool) {
 		p := newProblem(instance, routing)
@@ -65,7 +65,11 @@ func newProblem(instance *shared.Instance, routing shared.Routing) *problem {
 	}
 	p := &problem{instance: instance, routing: routing}
 	for _, pair := range instance.Commodities {
-		if !slices.Contains(p.pairs, pair) {
+		switch {
+		case slices.Contains(p.pairs, pair):
+		case routing == shared.RoutingWalk || instance.RouteLimits != shared.RouteLimits{} || pair != shared.Commodity{Source: pair.Source, Target: pair.Target}:
+			p.pairs, p.routes = append(p.pairs, pair), append(p.routes, listJourneys(instance, pair, routing == shared.RoutingWalk))
+		default:
 			p.pairs, p.routes = append(p.pairs, pair), append(p.routes, listRoutes(instance, pair))
 		}
 	}
@@ -139,6 +143,9 @@ func (p *problem) describe(routes []*route, bought purchases) *shared.Result {
 	}
 	for _, pair := range p.instance.Commodities {
 		r := routes[slices.Index(p.pairs, pair)]
+		if len(r.arcs) != len(r.nodes)-1 {
+			continue
+		}
 		described := shared.Route{Source: pair.Source, Target: pair.Target, Arcs: append([]int{}, r.arcs...), Relays: []string{}}
 		for step, i := range r.nodes {
 			described.Nodes = append(described.Nodes, nodes[i].ID)
