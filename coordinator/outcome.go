@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"relaynet/internal/check"
 	"relaynet/internal/cluster/protocol"
@@ -12,12 +13,29 @@ import (
 	"relaynet/shared"
 )
 
-// verify holds a design against the checker, which shares no code with the search.
-func verify(net *network.Network, design *network.Design) error {
-	result := shared.Result{Status: shared.StatusFeasible, Routing: net.Routing}
-	err := net.Describe(design, &result)
+// examiner holds designs against the checker, which shares no code with the search.
+type examiner struct {
+	net     *network.Network
+	checker *check.Checker
+	// turn keeps a design that comes by a heartbeat and by a report from being checked twice.
+	turn sync.Mutex
+}
+
+func newExaminer(net *network.Network) *examiner {
+	return &examiner{net: net, checker: check.New(net.Instance)}
+}
+
+func (e *examiner) verify(design *network.Design) error {
+	e.turn.Lock()
+	defer e.turn.Unlock()
+	return e.verifyInTurn(design)
+}
+
+func (e *examiner) verifyInTurn(design *network.Design) error {
+	result := shared.Result{Status: shared.StatusFeasible, Routing: e.net.Routing}
+	err := e.net.Describe(design, &result)
 	if err == nil {
-		err = check.Design(net.Instance, &result, net.Routing)
+		err = e.checker.Design(&result, e.net.Routing)
 	}
 	if err != nil {
 		return fmt.Errorf("the design is invalid: %w", err)
@@ -25,14 +43,26 @@ func verify(net *network.Network, design *network.Design) error {
 	return nil
 }
 
-// vet verifies a design that would replace the incumbent. Others need no check, as adopt ignores them and
+// vet verifies and adopts a design that would replace the incumbent. Others need no check, as adopt ignores them and
 // the cutoff only falls. It is called without the lock.
 func (r *run) vet(design *network.Design) error {
-	var cutoff network.Cost
-	if r.locked(func() { cutoff = r.cutoff() }); costOf(design) >= cutoff {
+	improves := func() (does bool) {
+		r.locked(func() { does = costOf(design) < r.cutoff() })
+		return does
+	}
+	if !improves() {
 		return nil
 	}
-	return verify(r.Network, design)
+	r.examiner.turn.Lock()
+	defer r.examiner.turn.Unlock()
+	if !improves() {
+		return nil
+	}
+	err := r.examiner.verifyInTurn(design)
+	if err == nil {
+		_ = r.whileOpen(func() { r.adopt(design) }) // the caller finds out if the run is over
+	}
+	return err
 }
 
 // vetReport checks all of a report that can be checked without repeating the search.

@@ -42,7 +42,7 @@ func (r *run) conclude(ctx context.Context) {
 // shortened gives a design short routes. The search only cares that they exist.
 func (r *run) shortened(design *network.Design) *network.Design {
 	shorter := service.Shorten(r.demands(), design)
-	if err := verify(r.Network, shorter); err != nil {
+	if err := r.examiner.verify(shorter); err != nil {
 		r.Logger.Warn("the routes could not be shortened", "error", err)
 		return design
 	}

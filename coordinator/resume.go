@@ -36,7 +36,8 @@ func openRun(ctx context.Context, job Job, courier *protocol.Courier) (*run, err
 		tasks: make(map[uuid.UUID]*task), workers: make(map[string]*worker), announced: network.Infinite,
 		lost: make(map[string]*worker), strangers: make(map[string]*stranger),
 		ceiling: job.Network.TotalCost(), identity: checkpoint.IdentityOf(job.Network, job.Settings.Model),
-		demands: sync.OnceValue(func() *service.Demands { return service.Merge(job.Network) }),
+		examiner: newExaminer(job.Network),
+		demands:  sync.OnceValue(func() *service.Demands { return service.Merge(job.Network) }),
 	}
 	r.Logger = cmp.Or(job.Logger, slog.New(slog.DiscardHandler)).With("run", r.id)
 	if err := r.openStore(ctx); err != nil {
@@ -121,7 +122,7 @@ func (r *run) restoreNode(id checkpoint.NodeID, node *subtree.Node) error {
 
 func (r *run) restore(saved *checkpoint.Saved) error {
 	if design := saved.State.Incumbent; design != nil {
-		if err := verify(r.Network, design); err != nil {
+		if err := r.examiner.verify(design); err != nil {
 			return err
 		}
 	}

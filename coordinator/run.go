@@ -23,8 +23,9 @@ type run struct {
 	courier *protocol.Courier
 	store   *checkpoint.Store
 	// vault is nil without a backup.
-	vault   *backup.Vault
-	demands func() *service.Demands
+	vault    *backup.Vault
+	demands  func() *service.Demands
+	examiner *examiner
 	// resumed is the state at the beginning of this start.
 	resumed checkpoint.State
 	// ceiling is the cost of buying everything.

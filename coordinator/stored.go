@@ -80,10 +80,11 @@ func StoredResult(ctx context.Context, location string, instance *shared.Instanc
 	}
 	state := saved.State
 	if state.Incumbent != nil {
-		if err := verify(net, state.Incumbent); err != nil {
+		examiner := newExaminer(net)
+		if err := examiner.verify(state.Incumbent); err != nil {
 			return refuse(err)
 		}
-		if shorter := service.Shorten(service.Merge(net), state.Incumbent); shorter.Cost == state.Incumbent.Cost && verify(net, shorter) == nil {
+		if shorter := service.Shorten(service.Merge(net), state.Incumbent); shorter.Cost == state.Incumbent.Cost && examiner.verify(shorter) == nil {
 			state.Incumbent = shorter
 		}
 	}

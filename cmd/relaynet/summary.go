@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"relaynet/internal/report"
 	"relaynet/internal/report/inert"
 	"relaynet/shared"
 )
@@ -53,15 +54,20 @@ func summary(instance *shared.Instance, result *shared.Result) string {
 		return text.String()
 	}
 	summarizePurchases(&text, instance, result)
-	fmt.Fprintln(&text, "\nRoutes, with relays in brackets:")
-	for _, route := range result.Routes {
+	fmt.Fprintln(&text, "\nRoutes, with stops at relays in brackets:")
+	facts := report.RouteFacts(instance, result)
+	for k, route := range result.Routes {
 		stops := make([]string, len(route.Nodes))
 		for i, node := range route.Nodes {
-			if stops[i] = inert.Visible(node); slices.Contains(route.Relays, node) {
+			if stops[i] = inert.Visible(node); slices.Contains(route.Stops, i) {
 				stops[i] = "[" + stops[i] + "]"
 			}
 		}
-		fmt.Fprintf(&text, "  %s to %s: %s\n", inert.Visible(route.Source), inert.Visible(route.Target), strings.Join(stops, " -> "))
+		line := strings.Join(stops, " -> ")
+		if facts[k] != "" {
+			line += " (" + facts[k] + ")"
+		}
+		fmt.Fprintf(&text, "  %s to %s: %s\n", inert.Visible(route.Source), inert.Visible(route.Target), line)
 	}
 	return text.String()
 }

@@ -13,18 +13,39 @@ import (
 // and has a bound and status that fit that cost. Otherwise it describes the first fault.
 // The instance must be valid; the result may hold anything. Design cannot tell whether a bound is true.
 func Design(instance *shared.Instance, result *shared.Result, routing shared.Routing) error {
+	return New(instance).Design(result, routing)
+}
+
+// Checker keeps what it has worked out about an instance from one design to the next. It is for one goroutine.
+type Checker struct {
+	instance *shared.Instance
+	// ends holds, by arc, the positions of its from and its to.
+	ends  [][2]int32
+	atlas Atlas
+}
+
+// New returns a Checker for a valid instance.
+func New(instance *shared.Instance) *Checker {
+	c := &Checker{instance: instance, ends: make([][2]int32, len(instance.Arcs)), atlas: Atlas{Instance: instance}}
+	index := make(map[string]int32, len(instance.Nodes))
+	for i, node := range instance.Nodes {
+		index[node.ID] = int32(i)
+	}
+	for a, arc := range instance.Arcs {
+		c.ends[a] = [2]int32{index[arc.From], index[arc.To]}
+	}
+	return c
+}
+
+// Design is the function of that name, for the Checker's instance.
+func (c *Checker) Design(result *shared.Result, routing shared.Routing) error {
 	if routing != shared.RoutingSimple && routing != shared.RoutingTree && routing != shared.RoutingWalk {
 		return fmt.Errorf("the routing rule %q is neither simple, tree nor walk", routing)
 	}
 	if result.Objective == nil {
 		return errors.New("the result holds no design")
 	}
-	d := design{instance: instance, walks: routing == shared.RoutingWalk, atlas: Atlas{Instance: instance}, closed: make(map[string]bool)}
-	for _, node := range instance.Nodes {
-		if !node.AllowsTransit() {
-			d.closed[node.ID] = true
-		}
-	}
+	d := design{Checker: c, walks: routing == shared.RoutingWalk, visited: make([]int, len(c.instance.Nodes))}
 	if err := d.buyRelays(result.Relays); err != nil {
 		return err
 	}
@@ -39,13 +60,15 @@ func Design(instance *shared.Instance, result *shared.Result, routing shared.Rou
 
 // design is what a result buys.
 type design struct {
-	instance *shared.Instance
-	walks    bool
-	atlas    Atlas
-	// closed holds the nodes without transit.
-	closed, relays map[string]bool
-	arcs           map[int]bool
-	cost           shared.Decimal
+	*Checker
+	walks  bool
+	relays map[string]bool
+	arcs   []bool
+	cost   shared.Decimal
+	// visited holds, by node, the number of the last route that was there. traced counts the routes, and nodes is the last.
+	visited []int
+	traced  int
+	nodes   []string
 }
 
 func (d *design) buyRelays(ids []string) error {
@@ -70,7 +93,7 @@ func (d *design) buyRelays(ids []string) error {
 }
 
 func (d *design) buyArcs(arcs []shared.BoughtArc) error {
-	d.arcs = make(map[int]bool, len(arcs))
+	d.arcs = make([]bool, len(d.instance.Arcs))
 	for _, bought := range arcs {
 		if bought.Index < 0 || bought.Index >= len(d.instance.Arcs) {
 			return fmt.Errorf("arc %d is bought, but the instance has %d arcs, counted from 0", bought.Index, len(d.instance.Arcs))

@@ -44,28 +44,31 @@ func (d *design) checkRoute(pair shared.Commodity, route *shared.Route) error {
 // trace returns the nodes of the simple path or walk that the arcs form from the source to the target.
 func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
 	here := pair.Source
-	nodes, visited := append(make([]string, 0, len(arcs)+1), here), map[string]bool{here: true}
-	for _, index := range arcs {
-		if !d.arcs[index] {
+	d.nodes, d.traced = append(d.nodes[:0], here), d.traced+1
+	for step, index := range arcs {
+		if index < 0 || index >= len(d.arcs) || !d.arcs[index] {
 			return nil, fmt.Errorf("arc %d is not bought", index)
 		}
-		if d.closed[here] && len(nodes) > 1 {
-			return nil, fmt.Errorf("it passes %q, which allows no transit", here)
-		}
-		arc := &d.instance.Arcs[index]
+		arc, tail, head := &d.instance.Arcs[index], d.ends[index][0], d.ends[index][1]
 		next, leaves := follow(arc, here)
 		if !leaves {
 			return nil, fmt.Errorf("arc %d (%q -> %q) does not leave %q", index, arc.From, arc.To, here)
 		}
-		if visited[next] && !d.walks {
+		if arc.From != here {
+			tail, head = head, tail
+		}
+		if step > 0 && !d.instance.Nodes[tail].AllowsTransit() {
+			return nil, fmt.Errorf("it passes %q, which allows no transit", here)
+		}
+		if d.visited[tail] = d.traced; d.visited[head] == d.traced && !d.walks {
 			return nil, fmt.Errorf("it visits %q twice", next)
 		}
-		here, nodes, visited[next] = next, append(nodes, next), true
+		here, d.nodes = next, append(d.nodes, next)
 	}
 	if here != pair.Target {
 		return nil, fmt.Errorf("it ends at %q", here)
 	}
-	return nodes, nil
+	return d.nodes, nil
 }
 
 // checkListedRelays accepts a route without a list, and a list without the relays that the route passes
@@ -74,7 +77,7 @@ func (d *design) checkListedRelays(pair *shared.Commodity, route *shared.Route) 
 	if route.Relays == nil {
 		return nil
 	}
-	ahead, listed := route.Nodes, make(map[string]bool, len(route.Relays))
+	ahead := route.Nodes
 	for _, id := range route.Relays {
 		if !d.relays[id] {
 			return fmt.Errorf("it lists a relay at %q, which is not bought", id)
@@ -83,7 +86,16 @@ func (d *design) checkListedRelays(pair *shared.Commodity, route *shared.Route) 
 		if at < 0 {
 			return fmt.Errorf("it lists the relay at %q, which it does not pass in that order", id)
 		}
-		ahead, listed[id] = ahead[at+1:], true
+		ahead = ahead[at+1:]
+	}
+	if route.Stops != nil && !slices.ContainsFunc(route.Stops, func(at int) bool {
+		return at > 0 && at < len(route.Arcs) && !slices.Contains(route.Relays, route.Nodes[at])
+	}) {
+		return nil // the stops keep it in range
+	}
+	listed := make(map[string]bool)
+	for _, id := range route.Relays {
+		listed[id] = true
 	}
 	for _, end := range []string{route.Source, route.Target} {
 		listed[end] = d.relays[end] // the list is of those between the ends

@@ -103,19 +103,22 @@ func (n *Network) Describe(design *Design, result *shared.Result) error {
 		}
 		relays, isRelay[i] = append(relays, nodes[i].ID), true
 	}
-	routes, used := []shared.Route{}, make([]bool, len(n.Instance.Arcs))
+	routes, used := make([]shared.Route, 0, len(n.Instance.Commodities)), make([]bool, len(n.Instance.Arcs))
 	for i, pair := range n.Instance.Commodities {
-		route := shared.Route{Source: pair.Source, Target: pair.Target, Nodes: []string{pair.Source}, Arcs: []int{}, Relays: []string{}, Stops: []int{}}
 		var path []ArcID
 		k := n.commodityOf[i]
 		if k >= 0 {
 			path = design.Routes[k]
 		}
+		route := shared.Route{
+			Source: pair.Source, Target: pair.Target, Nodes: append(make([]string, 0, len(path)+1), pair.Source), Arcs: make([]int, 0, len(path)),
+			Relays: []string{}, Stops: []int{},
+		}
 		for step, a := range path {
 			if a < 0 || int(a) >= len(n.Arcs) {
 				return fmt.Errorf("the design uses arc %d of %d", a, len(n.Arcs))
 			}
-			arc := n.Arcs[a]
+			arc := &n.Arcs[a]
 			if step > 0 && isRelay[arc.Tail] {
 				route.Relays = append(route.Relays, nodes[arc.Tail].ID)
 			}

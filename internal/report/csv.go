@@ -14,7 +14,7 @@ import (
 // writeCSV writes one flat table, whose cost column adds up to the objective.
 func writeCSV(out io.Writer, p *plan) error {
 	rows := [][]string{
-		{"kind", "index", "from", "to", "state", "two_way", "cost", "length", "routes", "detail"},
+		{"kind", "index", "from", "to", "state", "two_way", "cost", "length", "routes", "detail", "stops", "detour", "range_left"},
 		{"result", "", "", "", string(p.result.Status), "", "", "", "", inert.Cell(p.verdict().String())},
 	}
 	for _, r := range p.Relays {
@@ -33,10 +33,13 @@ func writeCSV(out io.Writer, p *plan) error {
 		return []string{kind, strconv.Itoa(commodity), from, to, "", "", "", length, "", inert.Cell(strings.Join(nodes, " > "))}
 	}
 	for k, r := range p.Routes {
-		rows = append(rows, path("route", k, r.Nodes, r.Length))
+		rows = append(rows, append(path("route", k, r.Nodes, r.Length), strconv.Itoa(len(r.Stops)), r.Detour))
 		for _, s := range r.Stretches {
-			rows = append(rows, path("stretch", k, s.Nodes, s.Length.String()))
+			rows = append(rows, append(path("stretch", k, s.Nodes, s.Length.String()), "", "", s.Left.String()))
 		}
+	}
+	for i, row := range rows {
+		rows[i] = append(row, make([]string, len(rows[0])-len(row))...)
 	}
 	var table bytes.Buffer
 	if err := csv.NewWriter(&table).WriteAll(rows); err != nil {

@@ -53,6 +53,8 @@ type properties struct {
 	Cost           *shared.Decimal `json:"cost,omitempty"`
 	Length         json.Number     `json:"length,omitempty"`
 	LongestStretch *shared.Decimal `json:"longest_stretch,omitempty"`
+	Stops          *int            `json:"stops,omitempty"`
+	Detour         json.Number     `json:"detour,omitempty"`
 	Routes         *int            `json:"routes,omitempty"`
 }
 
@@ -112,7 +114,10 @@ func (p *plan) features() []feature {
 	}
 	add := func(about properties, nodes ...string) { addAlong(about, nil, nodes...) }
 	for k, r := range p.Routes {
-		about := properties{Kind: "route", Index: k, From: r.Source, To: r.Target, Length: json.Number(r.Length), LongestStretch: &r.Longest}
+		about := properties{
+			Kind: "route", Index: k, From: r.Source, To: r.Target, Length: json.Number(r.Length), LongestStretch: &r.Longest,
+			Stops: new(len(r.Stops)), Detour: json.Number(r.Detour),
+		}
 		addAlong(about, r.Arcs, r.Nodes...)
 	}
 	if blame := p.blame; blame != nil {

@@ -120,7 +120,7 @@ func (p *plan) choices() []choice {
 	for k, r := range p.Routes {
 		choices[k].Text = isolated(r.Source) + " → " + isolated(r.Target)
 		if p.instance.MaxDistance != (shared.Decimal{}) {
-			choices[k].Longest = fmt.Sprintf("%.0f%%", math.Floor(percentOf(r.Longest, p.instance.MaxDistance)+1e-9))
+			choices[k].Longest = fmt.Sprintf("%.0f%%", math.Floor(r.Strain+1e-9))
 		}
 	}
 	return choices

@@ -61,20 +61,6 @@ type arc struct {
 	TwoWay   bool
 }
 
-type route struct {
-	shared.Route
-	// Length is the exact total.
-	Length    string
-	Longest   shared.Decimal
-	Stretches []stretch
-}
-
-// stretch is the part of a route between two relays or ends. The distance limit applies to each.
-type stretch struct {
-	Nodes  []string
-	Length shared.Decimal
-}
-
 func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 	p := &plan{instance: instance, result: result, index: make(map[string]int, len(instance.Nodes))}
 	for i, node := range instance.Nodes {
@@ -83,18 +69,21 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 	for i, a := range instance.Arcs {
 		p.exists = append(p.exists, a.Cost == shared.Decimal{} && (!a.Continues || p.exists[i-1]))
 	}
-	isRelay := make(map[string]bool, len(result.Relays))
-	for _, id := range result.Relays {
-		isRelay[id] = true
-	}
+	p.Routes = newRoutes(instance, result)
 	overArc, throughNode := map[int]int{}, map[string]int{}
-	for _, path := range result.Routes {
-		p.Routes = append(p.Routes, newRoute(instance, path, isRelay))
-		for step, index := range path.Arcs {
+	for _, r := range p.Routes {
+		for _, index := range slices.Compact(slices.Sorted(slices.Values(r.Arcs))) { // a walk may pass twice
 			overArc[index]++
-			if step > 0 {
-				throughNode[path.Nodes[step]]++
+		}
+		var passed []string
+		for at, id := range r.Nodes {
+			if (at > 0 && at < len(r.Arcs)) || slices.Contains(r.Stops, at) {
+				passed = append(passed, id)
 			}
+		}
+		slices.Sort(passed)
+		for _, id := range slices.Compact(passed) {
+			throughNode[id]++
 		}
 	}
 	for _, id := range result.Relays {
@@ -114,27 +103,6 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 	slices.SortFunc(p.Relays, func(a, b relay) int { return a.compare(b.item) })
 	slices.SortFunc(p.Arcs, func(a, b arc) int { return a.compare(b.item) })
 	return p
-}
-
-// newRoute cuts a path at each relay that it passes.
-func newRoute(instance *shared.Instance, path shared.Route, isRelay map[string]bool) route {
-	r := route{Route: path}
-	var lengths []shared.Decimal
-	var used shared.Decimal
-	start := 0
-	for step, index := range path.Arcs {
-		used = used.Add(instance.Arcs[index].Length)
-		if end := step + 1; end == len(path.Arcs) || isRelay[path.Nodes[end]] {
-			r.Stretches = append(r.Stretches, stretch{path.Nodes[start : end+1], used})
-			lengths = append(lengths, used)
-			if used.Cmp(r.Longest) > 0 {
-				r.Longest = used
-			}
-			start, used = end, shared.Decimal{}
-		}
-	}
-	r.Length = exactSum(lengths)
-	return r
 }
 
 // tally sums one kind of item.

@@ -72,16 +72,17 @@ type link struct {
 
 // trail is a route for the commodity picker.
 type trail struct {
-	Nodes, Arcs []int
-	Length      string
-	Stretches   []leg
+	Nodes, Arcs    []int
+	Length, Detour string
+	Stops          []int
+	Stretches      []leg
 }
 
 // leg is a stretch of a trail.
 type leg struct {
-	Nodes  []int
-	Length string
-	// Percent is the share of the limit that is used.
+	Nodes               []int
+	Length, Range, Left string
+	// Percent is the share of the range that is used.
 	Percent float64
 }
 
@@ -189,10 +190,10 @@ func (s *scene) addRoutes(p *plan) {
 		drawnAs[a.Index] = i
 	}
 	for _, r := range p.Routes {
-		t := trail{Nodes: lookUp(p.index, r.Nodes), Arcs: lookUp(drawnAs, r.Arcs), Length: grouped(r.Length)}
+		t := trail{Nodes: lookUp(p.index, r.Nodes), Arcs: lookUp(drawnAs, r.Arcs), Length: grouped(r.Length), Detour: r.detourForPeople(), Stops: r.Stops}
 		for _, part := range r.Stretches {
-			percent := rounded(percentOf(part.Length, p.instance.MaxDistance), 100)
-			t.Stretches = append(t.Stretches, leg{lookUp(p.index, part.Nodes), amount(part.Length), percent})
+			percent := rounded(percentOf(part.Length, part.Range), 100)
+			t.Stretches = append(t.Stretches, leg{lookUp(p.index, part.Nodes), amount(part.Length), amount(part.Range), amount(part.Left), percent})
 		}
 		s.Routes = append(s.Routes, t)
 	}

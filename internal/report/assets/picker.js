@@ -59,20 +59,21 @@ class Picker {
     byId("stretches").replaceChildren(...(route?.Stretches ?? []).map((stretch) => this.stretch(stretch)));
   }
 
-  /** @param {{Nodes: number[], Arcs: number[], Length: string, Stretches: Object[]|null}} route */
-  summary({ Nodes, Arcs, Length, Stretches }) {
+  /** @param {{Nodes: number[], Arcs: number[], Length: string, Detour: string, Stops: number[]|null, Stretches: Object[]|null}} route */
+  summary({ Nodes, Arcs, Length, Detour, Stops, Stretches }) {
     const counted = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
+    const ends = (Stops?.[0] === 0 ? "; it stops at its source" : "") + (Stops?.at(-1) === Nodes.length - 1 ? "; it stops at its target" : "");
     const facts = Stretches
-      ? `length ${Length}, ${counted(Arcs.length, "arc")}, ${counted(Stretches.length - 1, "relay")}`
+      ? `length ${Length}, ${counted(Arcs.length, "arc")}, ${counted(Stops?.length ?? 0, "stop")}${Detour && `, detour ${Detour}`}${ends}`
       : "its source is its target, so it needs no route";
     return [html("h3", "", ...joined(this.ends(Nodes), " → ")), html("p", "note", `Commodity ${this.list.value}: ${facts}`)];
   }
 
-  /** @param {{Nodes: number[], Length: string, Percent: number}} stretch */
-  stretch({ Nodes, Length, Percent }) {
+  /** @param {{Nodes: number[], Length: string, Range: string, Left: string, Percent: number}} stretch */
+  stretch({ Nodes, Length, Range, Left, Percent }) {
     const fill = html("i", ""), via = this.names(Nodes.slice(1, -1));
     fill.style.width = `${Percent}%`;
-    const used = html("span", "used", html("b", "", Length), ` of ${this.scene.Limit}`);
+    const used = html("span", "used", html("b", "", Length), ` of ${Range}, ${Left} left`);
     const ends = html("div", "ends", html("span", "", ...joined(this.ends(Nodes), " → ")), used);
     return html("li", "",
       ...(this.scene.Limit ? [ends, html("div", "gauge", fill)] : []),

@@ -26,7 +26,7 @@ func New(net *network.Network, commodities []network.CommodityID) Finder {
 }
 
 // maxCorridors is how many commodities one call tries at a fractional point.
-const maxCorridors = 8000
+const maxCorridors = 400
 
 // corridors finds rings for commodities with rules of their own, within the sites that their length limits leave.
 //

@@ -15,6 +15,8 @@ const (
 	soleWork = 5000 * workPerEffort
 	// halfRounds is how often a node's LP gets {0, ½}-cuts. They tail off.
 	halfRounds = 3
+	// Corridors get this many rounds from the pool alone.
+	poolRounds, rootPoolRounds = 5, 100
 	// With flows, the LP is for finishing: for nodes within lpGap of the cutoff and with at most lpClaims elements
 	// left per commodity. It may take lpEffort times the node's work so far.
 	lpGap, lpClaims, lpEffort = 0.02, 60, 10
@@ -71,7 +73,10 @@ func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, err
 	if err := s.formulate(n); err != nil {
 		return unfinished, err
 	}
-	retiredAt := 0.0
+	retiredAt, pooled := 0.0, poolRounds
+	if n.isRoot() {
+		pooled = rootPoolRounds
+	}
 	for halved := 0; n.values == nil && s.work() < end && ctx.Err() == nil; {
 		result, err := r.solve(ctx, end-s.work())
 		if err != nil {
@@ -87,6 +92,10 @@ func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, err
 		}
 		// Cuts come after the columns when those could still bring the value below the cutoff.
 		belowCutoff := result.Objective <= float64(s.cutoff()-1)
+		if s.plan.Corridors && belowCutoff && pooled > 0 && (s.recall() || s.halvePool()) {
+			pooled--
+			continue
+		}
 		if cutsOnly && belowCutoff && s.separateCovers(ctx) {
 			continue // without flows there is nothing to price, and the bound can wait
 		}

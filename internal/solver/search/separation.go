@@ -95,7 +95,7 @@ func (s *searcher) separateCovers(ctx context.Context) bool {
 }
 
 func (s *searcher) cutsPerRound() int {
-	if s.plan.Covering {
+	if s.plan.Covering && !s.plan.Corridors {
 		return ringsPerRound
 	}
 	return coversPerRound
@@ -104,6 +104,14 @@ func (s *searcher) cutsPerRound() int {
 // separateHalves adds {0, ½}-cuts to the LP.
 func (s *searcher) separateHalves(ctx context.Context) bool {
 	return s.plan.Halves && s.addCuts(s.halves(ctx, s.relaxation.values, s.separation.covers...), halvesPerRound)
+}
+
+// halvePool adds {0, ½}-cuts made of the cuts in the pool, which takes far less time than to look for new rings.
+func (s *searcher) halvePool() bool {
+	p := &s.separation
+	pool := slices.Collect(p.own.All())
+	p.work += 1500 * int64(len(pool))
+	return s.addCuts(cuts.ZeroHalf(pool, s.relaxation.values), coversPerRound)
 }
 
 // halves looks for {0, ½}-cuts among the covers that are nearly tight, which a separator finds as violated by

@@ -56,6 +56,9 @@ type Strategy struct {
 	Connectivity, Rings, Halves bool
 	// Covering gives the LP barriers too, and keeps it small, as its rows are dense.
 	Covering bool
+	// Corridors says that limits on length keep the covering rows short. Then many fit in the LP, and {0, ½}-cuts of
+	// them close most of its gap.
+	Corridors bool
 	// Dominance makes branching take a site together with those that it dominates.
 	Dominance bool
 	// ArcWeight is how much branching prefers an arc to a relay.
@@ -116,6 +119,9 @@ func (s *Strategy) explain(topic, choice, why string) {
 func (s *Strategy) chooseCovering(t traits) {
 	s.LP, s.Covering, s.Dominance, s.Roster.Lazy, s.Capacity = Sole, true, t.uses(subtree.Dominance) && t.net.Rules == nil, true, t.few
 	s.explain("bound", "an LP of rings and barriers", "only relays cost anything and the commodities are many, so it is a covering problem")
+	if s.Corridors = slices.ContainsFunc(t.net.Rules, func(r network.Rules) bool { return r.Longest < network.Far }); s.Corridors {
+		s.explain("cuts", "{0, ½}-cuts before new rings", "limits on length make rings short, and their odd cycles many")
+	}
 }
 
 func (s *Strategy) chooseSharing(t traits) {

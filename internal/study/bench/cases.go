@@ -33,8 +33,11 @@ type Reference struct {
 
 // Reference returns what is known under the routing rule.
 func (c Case) Reference(routing shared.Routing) Reference {
-	if routing == shared.RoutingTree {
+	switch routing {
+	case shared.RoutingTree:
 		return c.tree
+	case shared.RoutingWalk:
+		return Reference{BestKnown: c.simple.BestKnown} // simple routes are walks
 	}
 	return c.simple
 }

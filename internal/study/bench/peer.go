@@ -3,7 +3,6 @@ package bench
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"os"
@@ -56,8 +55,8 @@ func FindPeer() (string, error) {
 }
 
 func (r *Row) runPeer(ctx context.Context, scratch string, o Options) error {
-	if r.Result.Routing == shared.RoutingTree {
-		return errors.New("the peer solves simple routing, so it cannot be compared with tree routing")
+	if r.Result.Routing != shared.RoutingSimple {
+		return fmt.Errorf("the peer solves simple routing, so it cannot be compared with %s routing", r.Result.Routing)
 	}
 	model := filepath.Join(scratch, "model.mps")
 	export, err := run(ctx, scratch, o.Program,
