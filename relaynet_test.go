@@ -107,7 +107,7 @@ func TestBadOptionsAreInputErrors(t *testing.T) {
 		"one arborescence for each source": {Model: shared.ModelLCutDynamic, Routing: shared.RoutingSimple},
 		"need not form a tree":             {Model: shared.ModelNodeArc, Routing: shared.RoutingTree},
 		"not one of lcut":                  {Model: "best"},
-		"neither simple nor tree":          {Routing: "walk"},
+		"neither simple, tree nor walk":    {Routing: "ring"},
 		"number of workers":                {Workers: -1},
 		"time limit":                       {TimeLimit: -1},
 		"node limit":                       {NodeLimit: -1},

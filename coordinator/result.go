@@ -3,6 +3,7 @@ package coordinator
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"relaynet/internal/cluster/checkpoint"
@@ -42,6 +43,9 @@ func (r *run) conclude(ctx context.Context) {
 // shortened gives a design short routes. The search only cares that they exist.
 func (r *run) shortened(design *network.Design) *network.Design {
 	shorter := service.Shorten(r.demands(), design)
+	if shorter.Cost == design.Cost && slices.Equal(shorter.Relays, design.Relays) && slices.EqualFunc(shorter.Routes, design.Routes, slices.Equal) {
+		return design
+	}
 	if err := r.examiner.verify(shorter); err != nil {
 		r.Logger.Warn("the routes could not be shortened", "error", err)
 		return design

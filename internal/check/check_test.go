@@ -101,8 +101,8 @@ func TestDesignNamesTheFault(t *testing.T) {
 }
 
 func TestDesignRefusesAnUnknownRule(t *testing.T) {
-	if e := newExample(t); check.Design(&e.instance, &e.Result, "walk") == nil {
-		t.Error("the rule walk was accepted")
+	if e := newExample(t); check.Design(&e.instance, &e.Result, "ring") == nil {
+		t.Error("the rule ring was accepted")
 	}
 }
 

@@ -14,7 +14,7 @@ import (
 	"relaynet/shared"
 )
 
-func (o outcome) shapes(want string) outcome {
+func (o outcome) shapes(want string) {
 	o.t.Helper()
 	var got []string
 	for _, arc := range o.ok().Arcs {
@@ -23,7 +23,7 @@ func (o outcome) shapes(want string) outcome {
 		}
 		got = append(got, fmt.Sprint(*arc.Shape))
 	}
-	return o.equal("shapes", got, want)
+	o.equal("shapes", got, want)
 }
 
 func lines(features ...string) string {

@@ -147,7 +147,7 @@ func (n *Network) measure(usable []Arc, longest shared.Decimal, further []shared
 	for a, arc := range usable {
 		lengths[a] = n.Instance.Arcs[arc.Input].Length
 	}
-	unit := commonUnit(append(lengths, further...))
+	unit := commonUnit(slices.Concat(lengths, further))
 	limit, fits := unit.count(longest)
 	if !fits {
 		return unit, &shared.InputError{Field: "max_distance", Cause: "the limit is over 2^59 times the lengths' " +

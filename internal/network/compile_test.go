@@ -148,8 +148,8 @@ func TestCompileRefuses(t *testing.T) {
 		t.Fatal(err)
 	}
 	for cause, change := range map[string]func(*shared.Instance, *shared.Routing){
-		"neither simple nor tree": func(_ *shared.Instance, routing *shared.Routing) { *routing = "walk" },
-		"unknown node":            func(in *shared.Instance, _ *shared.Routing) { in.Arcs[0].To = "?" },
+		"neither simple, tree nor walk": func(_ *shared.Instance, routing *shared.Routing) { *routing = "ring" },
+		"unknown node":                  func(in *shared.Instance, _ *shared.Routing) { in.Arcs[0].To = "?" },
 		"the costs add up": func(in *shared.Instance, _ *shared.Routing) {
 			in.Arcs[0].Cost, in.Arcs[1].Cost = millionth, shared.Whole(1e17)
 		},

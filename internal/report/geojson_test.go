@@ -21,7 +21,7 @@ func TestGeoJSONFeatures(t *testing.T) {
 		`{"type":"Feature","geometry":{"type":"MultiLineString","coordinates":[[[179,-16],[180,-17]],[[-180,-17],[-179,-18]]]},` +
 			`"properties":{"kind":"arc","index":1,"from":"Cape","to":"Reef","state":"new","two_way":false,"cost":0.2,"length":0.2,"routes":1}}`,
 		`{"type":"LineString","coordinates":[[-176,-16],[-179,-18]]},` +
-			`"properties":{"kind":"route","index":1,"from":"East","to":"Reef","length":0.15,"longest_stretch":0.15}}`,
+			`"properties":{"kind":"route","index":1,"from":"East","to":"Reef","length":0.15,"longest_stretch":0.15,"stops":0,"detour":0}}`,
 		`{"type":"Point","coordinates":[-176,-16]},"properties":{"kind":"relay","index":3,"name":"East","state":"existing","cost":0,"routes":1}}`,
 		`"geometry":null,"properties":{"kind":"node","index":4,"name":"Far","terminal":true}}`,
 		`"geometry":null,"properties":{"kind":"arc","index":3,`,

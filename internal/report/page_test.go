@@ -60,8 +60,8 @@ func showsTheDesign(browser context.Context, t *testing.T) {
 func picksARoute(browser context.Context, t *testing.T) {
 	p := openIslands(browser, t)
 	p.do(chromedp.Focus("#filter"), chromedp.KeyEvent(kb.Tab+kb.ArrowDown))
-	p.expect(`texts("#route-summary > *")`, "West → Far|Commodity 0: length 0.75, 4 arcs, 2 relays")
-	p.expect(`texts(".ends > *")`, "West → Reef|0.3 of 0.3|Reef → East|0.15 of 0.3|East → Far|0.3 of 0.3")
+	p.expect(`texts("#route-summary > *")`, "West → Far|Commodity 0: length 0.75, 4 arcs, 2 stops, detour 0.0%")
+	p.expect(`texts(".ends > *")`, "West → Reef|0.3 of 0.3, 0 left|Reef → East|0.15 of 0.3, 0.15 left|East → Far|0.3 of 0.3, 0 left")
 	p.expect(`all(".gauge i").map((i) => i.style.width)`, "100%,50%,100%")
 	p.expect(`segments("#route .casing") + location.hash`, "4#commodity=0")
 
@@ -151,7 +151,7 @@ func copesWithSize(browser context.Context, t *testing.T) {
 	p.expect(`all("#backdrop")[0].getContext("2d").getImageData(400, 200, 50, 50).data.some(Boolean)`, "true")
 
 	p.do(chromedp.Focus("#commodity"), chromedp.KeyEvent(kb.End))
-	p.expect(`texts("#route-summary > *")`, "r26c16 → r26c28|Commodity 666: length 12, 12 arcs, 2 relays")
+	p.expect(`texts("#route-summary > *")`, "r26c16 → r26c28|Commodity 666: length 12, 12 arcs, 2 stops, detour 200.0%")
 	p.expect(labelsAreReadable, "true")
 	p.do(chromedp.EmulateViewport(400, 1200))
 	p.do(chromedp.Poll[chromedp.Void](`[...document.querySelectorAll("#route-marks > g")].every((g) => g.getBoundingClientRect().right < 390)`))

@@ -105,7 +105,7 @@ func (b *builder) whyUnknown(name string) string {
 	for i := range b.sites {
 		names[i] = b.sites[i].ID
 	}
-	return fmt.Sprintf("unknown node %.60q%s", name, source.Suggest(name, append(names, slices.Sorted(maps.Keys(b.aliases))...)))
+	return fmt.Sprintf("unknown node %.60q%s", name, source.Suggest(name, slices.Concat(names, slices.Sorted(maps.Keys(b.aliases)))))
 }
 
 // rename calls the nodes by their names. Unasked, it only replaces the serial numbers of a graph file:

@@ -86,6 +86,11 @@ func newCorridors(net *network.Network, commodities []network.CommodityID) *corr
 		}
 	}
 	rand.New(rand.NewPCG(0, 0)).Shuffle(len(c.pairs), func(i, j int) { c.pairs[i], c.pairs[j] = c.pairs[j], c.pairs[i] })
+	// Short trips have few sites, so their rings are quick to find and tight.
+	direct := func(k network.CommodityID) network.Length {
+		return net.DistancesFrom(net.Commodities[k].Source)[net.Commodities[k].Target] / (net.Limit/2 + 1)
+	}
+	slices.SortStableFunc(c.pairs, func(a, b network.CommodityID) int { return cmp.Compare(direct(a), direct(b)) })
 	return c
 }
 
@@ -196,7 +201,8 @@ func (c *corridors) putThinnestLast() {
 			kept = append(kept, i)
 		}
 	}
-	c.near, c.rest = append(kept, thin...), thin
+	copy(c.near[len(kept):], thin)
+	c.rest = thin
 }
 
 func (c *corridors) encloses(counts bool) bool {

@@ -146,11 +146,11 @@ func (p *problem) describe(routes []*route, bought purchases) *shared.Result {
 		if len(r.arcs) != len(r.nodes)-1 {
 			continue
 		}
-		described := shared.Route{Source: pair.Source, Target: pair.Target, Arcs: append([]int{}, r.arcs...), Relays: []string{}}
+		described := shared.Route{Source: pair.Source, Target: pair.Target, Arcs: append([]int{}, r.arcs...), Relays: []string{}, Stops: []int{}}
 		for step, i := range r.nodes {
 			described.Nodes = append(described.Nodes, nodes[i].ID)
 			if step > 0 && step < len(r.arcs) && bought.relays.has(i) {
-				described.Relays = append(described.Relays, nodes[i].ID)
+				described.Relays, described.Stops = append(described.Relays, nodes[i].ID), append(described.Stops, step)
 			}
 		}
 		result.Routes = append(result.Routes, described)

@@ -1,0 +1,36 @@
+package clustertest
+
+import (
+	"path/filepath"
+	"slices"
+	"testing"
+
+	"relaynet"
+	"relaynet/internal/testkit/fixture"
+	"relaynet/shared"
+)
+
+func TestAJobWithRulesResumesOnOtherWorkers(t *testing.T) {
+	t.Parallel()
+	ruled := job{instance: branchingJob.instance, flags: append(slices.Clone(branchingJob.flags), "--max-stops=4", "--end-range=5", "--max-detour=0.5")}
+	instance := fixture.Instance(t, ruled.instance)
+	instance.RouteLimits = shared.RouteLimits{MaxStops: new(4), EndRange: new(shared.Whole(5))}
+	detour, _ := shared.ParseDecimal("0.5")
+	instance.MaxDetour = &detour
+	want, err := relaynet.Solve(t.Context(), instance, relaynet.Options{Workers: 1})
+	must(t, err)
+
+	program, server, path := relaynetProgram(t), newServer(t).start(t), filepath.Join(t.TempDir(), "job.db")
+	first := program.worker(server.url())
+	program.coordinator(ruled, "--nats", server.url(), "--checkpoint", path, "--node-limit=3").exitCode()
+	first.kill()
+	program.worker(server.url())
+	resumed := program.coordinator(ruled, "--nats", server.url(), "--checkpoint", path)
+	resumed.expect(0)
+	got := resumed.result()
+	must(t, relaynet.Verify(instance, got))
+	if got.Status != shared.StatusOptimal || *got.Objective != *want.Objective || got.Stats.ResumedNodes == 0 ||
+		got.Stats.Nodes == got.Stats.ResumedNodes || *want.Objective == branchingJob.optimum(t) {
+		t.Errorf("%s at %s with %+v, want %s, above the optimum without rules", got.Status, got.Objective, got.Stats, want.Objective)
+	}
+}
