@@ -25,6 +25,8 @@ const (
 type Workbook struct {
 	file *source.File
 	book *excelize.File
+	// maxCells also counts blank ones, which take no room in the file.
+	maxCells int
 	// tabs lists the sheets that no kind has taken.
 	tabs  []string
 	Notes []string
@@ -39,7 +41,7 @@ func OpenWorkbook(file *source.File) (*Workbook, error) {
 	var unpacked uint64
 	for _, part := range archive.File {
 		unpacked += min(part.UncompressedSize64, maxUnpacked+1)
-		if part.UncompressedSize64 > maxWholePart && !strings.HasPrefix(part.Name, "xl/worksheets/sheet") && part.Name != "xl/sharedStrings.xml" {
+		if part.UncompressedSize64 > maxWholePart && !strings.HasPrefix(part.Name, "xl/worksheets/sheet") {
 			return nil, file.Errorf(0, "the workbook's part %.60q is larger than the limit of 64 MiB", part.Name)
 		}
 	}
@@ -49,7 +51,7 @@ func OpenWorkbook(file *source.File) (*Workbook, error) {
 	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.EqualFold(part.Name, "xl/workbook.xml") }) {
 		return nil, file.Errorf(0, "this is a ZIP archive but no .xlsx workbook; unpack it, or save it as .xlsx or CSV")
 	}
-	w := &Workbook{file: file}
+	w := &Workbook{file: file, maxCells: min(sheet.MaxCells, max(1_000_000, int(unpacked/2)))}
 	err = w.guard(func() (err error) {
 		options := excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked}
 		if w.book, err = excelize.OpenReader(bytes.NewReader(file.Archive), options); err == nil {
@@ -178,8 +180,8 @@ func (w *Workbook) records(tab string, most int) (records []record, err error) {
 				width, margin = max(width, len(r.cells)), min(margin, slices.IndexFunc(r.cells, func(cell string) bool { return cell != "" }))
 				records = append(records, r)
 			}
-			if max(cells, len(records)*width) > sheet.MaxCells {
-				return fmt.Errorf("sheet %.40s has more cells than the limit of %d", tab, sheet.MaxCells)
+			if max(cells, len(records)*width) > w.maxCells {
+				return fmt.Errorf("sheet %.40s spans more cells than the limit of %d for a file of this size", tab, w.maxCells)
 			}
 		}
 		return rows.Error()
