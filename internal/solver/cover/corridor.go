@@ -25,8 +25,12 @@ func New(net *network.Network, commodities []network.CommodityID) Finder {
 	return newCorridors(net, commodities)
 }
 
-// maxCorridors is how many commodities one call tries at a fractional point.
-const maxCorridors = 400
+const (
+	// maxCorridors is how many commodities one call tries at a fractional point.
+	maxCorridors = 400
+	// enoughWork ends a call that has found a ring. Without a limit on length, each takes the square of the sites.
+	enoughWork = 10_000_000
+)
 
 // corridors finds rings for commodities with rules of their own, within the sites that their length limits leave.
 //
@@ -131,8 +135,12 @@ func (c *corridors) Separate(values []float64) []subtree.Cut {
 	if !c.whole {
 		most = min(most, maxCorridors)
 	}
-	c.suspects = slices.DeleteFunc(c.suspects, func(k network.CommodityID) bool { return !c.hasRing(k) })
-	for ; most > 0 && len(c.found) < maxRings && violated < 4*maxRings; most-- {
+	end := c.Work() + enoughWork
+	enough := func() bool {
+		return len(c.found) >= maxRings || violated >= 4*maxRings || (len(c.found) > 0 && c.Work() > end)
+	}
+	c.suspects = slices.DeleteFunc(c.suspects, func(k network.CommodityID) bool { return enough() || !c.hasRing(k) })
+	for ; most > 0 && !enough(); most-- {
 		k := c.pairs[c.next]
 		if c.next = (c.next + 1) % len(c.pairs); c.hasRing(k) {
 			if violated++; len(c.suspects) < maxSuspects && !slices.Contains(c.suspects, k) {

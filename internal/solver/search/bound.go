@@ -83,6 +83,8 @@ func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 	start := s.work()
 	if !n.isRoot() {
 		s.cutShares(ctx, n)
+	} else if n.cold && s.net.Rules != nil {
+		s.carryUnroutable(ctx, n)
 	}
 	s.bounder.Load(n.domain)
 	if !s.evaluate(n) {

@@ -2,15 +2,19 @@ package search
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"relaynet/internal/network"
 	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/service"
 )
 
 const (
 	// maxScouted is from how many sources one recruitment looks for commodities.
 	maxScouted = 64
+	// ruledSample is how many of each source's commodities it prices under rules.
+	ruledSample = 4
 	// A node below the root recruits so many commodities, after so many rounds have shown the effect of its branch.
 	recruitsPerNode, recruitAfter = 6, 2
 	// idle is the part of the mean payment below which a commodity is dropped.
@@ -64,6 +68,21 @@ func (s *searcher) exchange(n *node, count int) bool {
 	return true
 }
 
+// carryUnroutable takes on a commodity that seems to have no route with everything bought, so that the bound says so at once.
+func (s *searcher) carryUnroutable(ctx context.Context, n *node) {
+	if n.domain.CarriesAll() || s.cutoff() != network.Infinite {
+		return
+	}
+	everything := service.NewPurchases(s.plan.Demands)
+	everything.Reset(func(network.ElementID) bool { return true })
+	for k := range everything.Unserved(ctx) {
+		if !slices.Contains(n.domain.Carried(), k) {
+			n.domain.Carry(k)
+			return
+		}
+	}
+}
+
 // recruit rounds the relaxation at a random threshold, and picks the commodities for which that leaves most to buy.
 // What one of them needs is then free for the next, so that they differ.
 func (s *searcher) recruit(n *node, count int) (recruits []network.CommodityID) {
@@ -87,6 +106,19 @@ func (s *searcher) recruit(n *node, count int) (recruits []network.CommodityID) 
 	var candidates []candidate
 	s.random.Shuffle(len(c.bySource), func(i, j int) { c.bySource[i], c.bySource[j] = c.bySource[j], c.bySource[i] })
 	for _, commodities := range c.bySource[:min(len(c.bySource), maxScouted)] {
+		if s.net.Rules != nil { // which one search from the source would ignore
+			for range min(len(commodities), ruledSample) {
+				k := commodities[s.random.IntN(len(commodities))]
+				switch known := slices.Contains(carried, k) || slices.ContainsFunc(candidates, func(c candidate) bool { return c.k == k }); {
+				case known:
+				case !c.router.Wander(k, &c.walk):
+					return []network.CommodityID{k} // which prunes the node
+				case c.walk.Price > 0:
+					candidates = append(candidates, candidate{k, c.walk.Price})
+				}
+			}
+			continue
+		}
 		c.router.PriceAll(s.net.Commodities[commodities[0]].Source, c.price)
 		best := candidate{}
 		for _, k := range commodities {

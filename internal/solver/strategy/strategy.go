@@ -82,7 +82,8 @@ type traits struct {
 	// needed counts the commodities that are left after merging, and few is Few outside tests.
 	needed, few int
 	// freeLinks is set if only relays cost anything.
-	freeLinks bool
+	freeLinks    bool
+	limitsLength bool
 	// independent is set if no route constrains another, as tree routing makes those of a source do.
 	independent bool
 }
@@ -92,8 +93,9 @@ func Choose(net *network.Network, without subtree.Techniques, few int) *Strategy
 	s := &Strategy{Demands: service.Merge(net)}
 	t := traits{
 		net: net, uses: func(technique subtree.Techniques) bool { return !without.Has(technique) }, needed: len(s.Demands.Needed), few: few,
-		freeLinks:   !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 }),
-		independent: len(net.Groups) == len(net.Commodities),
+		freeLinks:    !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 }),
+		limitsLength: slices.ContainsFunc(net.Rules, func(r network.Rules) bool { return r.Longest < network.Far }),
+		independent:  len(net.Groups) == len(net.Commodities),
 	}
 	s.Roster = &sharing.Roster{Net: net, Needed: s.Demands.Needed}
 	s.Reductions, s.PseudoCosts = t.uses(subtree.Reductions), t.uses(subtree.PseudoCosts)
@@ -119,7 +121,7 @@ func (s *Strategy) explain(topic, choice, why string) {
 func (s *Strategy) chooseCovering(t traits) {
 	s.LP, s.Covering, s.Dominance, s.Roster.Lazy, s.Capacity = Sole, true, t.uses(subtree.Dominance) && t.net.Rules == nil, true, t.few
 	s.explain("bound", "an LP of rings and barriers", "only relays cost anything and the commodities are many, so it is a covering problem")
-	if s.Corridors = slices.ContainsFunc(t.net.Rules, func(r network.Rules) bool { return r.Longest < network.Far }); s.Corridors {
+	if s.Corridors = t.limitsLength; s.Corridors {
 		s.explain("cuts", "{0, ½}-cuts before new rings", "limits on length make rings short, and their odd cycles many")
 	}
 }
@@ -134,6 +136,9 @@ func (s *Strategy) chooseSharing(t traits) {
 
 	room := max(maxClaims/len(t.net.Costs), t.few, 1)
 	s.Capacity = min(max(t.few, t.net.NodeCount()*t.few/(2*Few), 1), room)
+	if t.limitsLength {
+		s.Capacity = min(4*s.Capacity, room) // routes can share less, so more of them bind
+	}
 	switch {
 	case forestSuffices:
 		s.Roster.Lazy = true
