@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"runtime"
 
 	"github.com/spf13/cobra"
 
@@ -32,7 +33,12 @@ func usageErrorf(format string, args ...any) error {
 // commands is filled by each command's file.
 var commands []func() *cobra.Command
 
+// heapFloor is counted as live by the collector, which then runs far less often in short jobs. It is never touched, so
+// it costs at most as much garbage.
+const heapFloor = 16 << 20
+
 func main() {
+	defer runtime.KeepAlive(make([]byte, heapFloor))
 	root := &cobra.Command{
 		Use:   "relaynet",
 		Short: "Exact network design with relays",
