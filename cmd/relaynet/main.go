@@ -38,7 +38,7 @@ var commands []func() *cobra.Command
 const heapFloor = 16 << 20
 
 func main() {
-	defer runtime.KeepAlive(make([]byte, heapFloor))
+	floor := make([]byte, heapFloor)
 	root := &cobra.Command{
 		Use:   "relaynet",
 		Short: "Exact network design with relays",
@@ -57,6 +57,7 @@ the distance limit without passing a relay, and prove that no design is cheaper.
 		root.AddCommand(command())
 	}
 	cmd, err := root.ExecuteC()
+	runtime.KeepAlive(floor)
 	if err == nil {
 		return
 	}
