@@ -16,6 +16,13 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	if err := instance.Validate(); err != nil {
 		return nil, err
 	}
+	for i, arc := range instance.Arcs {
+		// A walk could turn round at the site, and so use a link without the piece that has its cost.
+		if routing == shared.RoutingWalk && arc.Continues && instance.Arcs[i-1].Cost != (shared.Decimal{}) {
+			return nil, &shared.InputError{Field: fmt.Sprintf("arcs[%d]", i-1), Cause: "walk routing cannot express a site along a link " +
+				"that has a cost; give --link-cost 0 if the links exist, or use simple routing"}
+		}
+	}
 	ids := make(map[string]NodeID, len(instance.Nodes))
 	for i, node := range instance.Nodes {
 		ids[node.ID] = NodeID(i)

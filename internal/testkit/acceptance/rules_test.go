@@ -46,12 +46,13 @@ func TestWhatCannotExpressARuleRefusesIt(t *testing.T) {
 	p := newProgram(t)
 	spur := p.write("spur.json", spurInstance)
 	for command, want := range map[string]string{
-		"solve --routing tree --max-stops 2":         "tree routing cannot express max_stops",
-		"solve --model lmcf --max-detour 1":          "the model lmcf cannot express max_detour",
-		"solve --model lcut-d --routing walk":        "cannot express walk routing",
-		"solve --root-only --end-range 1":            "cannot express end_range",
-		"export --model na -o na.lp --max-length 99": "cannot express max_length",
-		"solve --start-range 11":                     "start_range: 11 is more than the max_distance of 10",
+		"solve --routing tree --max-stops 2":                   "tree routing cannot express max_stops",
+		"solve --model lmcf --max-detour 1":                    "the model lmcf cannot express max_detour",
+		"solve --model lcut-d --routing walk":                  "cannot express walk routing",
+		"solve --root-only --end-range 1":                      "cannot express end_range",
+		"export --model na -o na.lp --max-length 99":           "cannot express max_length",
+		"solve --routing walk --site-spacing 3 --relay-cost 1": "a site along a link that has a cost",
+		"solve --start-range 11":                               "start_range: 11 is more than the max_distance of 10",
 	} {
 		wantText(t, p.run(2, append(strings.Fields(command), spur)...).stderr, want)
 	}
