@@ -93,7 +93,7 @@ func (d *design) checkLength(pair *shared.Commodity, route *shared.Route) error 
 		return nil // far beyond any round-off
 	}
 	allowed := new(big.Int).Mul(shortest.Millionths(), detour.Add(shared.Whole(1)).Millionths())
-	if length == saturated(shared.Whole(1e19)) || new(big.Int).Mul(length.Millionths(), big.NewInt(1e6)).Cmp(allowed) > 0 {
+	if length == shared.Whole(1e19) || new(big.Int).Mul(length.Millionths(), big.NewInt(1e6)).Cmp(allowed) > 0 {
 		return fmt.Errorf("it is %s long and the shortest path %s, which is over the max_detour of %s", length, shortest, detour)
 	}
 	return nil

@@ -42,7 +42,7 @@ func (n *Network) Walks() bool { return n.Routing == shared.RoutingWalk }
 func FirstRule(instance *shared.Instance) string {
 	for i := range instance.Commodities {
 		pair := &instance.Commodities[i]
-		switch reach, l := limitsOf(instance, pair); {
+		switch reach, l := LimitsOf(instance, pair); {
 		case pair.Source == pair.Target:
 		case reach != instance.MaxDistance:
 			return "a commodity's own max_distance"
@@ -73,7 +73,8 @@ func (n *Network) RefuseRules(what string) error {
 	return &shared.InputError{Cause: what + " cannot express " + rule + "; the default model solves that, with simple or walk routing"}
 }
 
-func limitsOf(instance *shared.Instance, pair *shared.Commodity) (reach shared.Decimal, l shared.RouteLimits) {
+// LimitsOf returns a commodity's own limits, with the instance's where it has none.
+func LimitsOf(instance *shared.Instance, pair *shared.Commodity) (reach shared.Decimal, l shared.RouteLimits) {
 	return *cmp.Or(pair.MaxDistance, &instance.MaxDistance), shared.RouteLimits{
 		StartRange: cmp.Or(pair.StartRange, instance.StartRange), EndRange: cmp.Or(pair.EndRange, instance.EndRange),
 		MaxStops:  cmp.Or(pair.MaxStops, instance.MaxStops),
@@ -84,7 +85,7 @@ func limitsOf(instance *shared.Instance, pair *shared.Commodity) (reach shared.D
 // ranges lists every range in the rules, and returns the longest after a stop.
 func ranges(instance *shared.Instance) (all []shared.Decimal, longest shared.Decimal) {
 	for i := range instance.Commodities {
-		reach, l := limitsOf(instance, &instance.Commodities[i])
+		reach, l := LimitsOf(instance, &instance.Commodities[i])
 		all = append(all, reach, *cmp.Or(l.StartRange, &reach), *cmp.Or(l.EndRange, &reach))
 		if reach.Cmp(longest) > 0 {
 			longest = reach
@@ -113,7 +114,7 @@ func (n *Network) measureRules(u unit, ids map[string]NodeID) ([]Rules, error) {
 	rules := make([]Rules, len(n.Instance.Commodities))
 	for i := range rules {
 		pair := &n.Instance.Commodities[i]
-		reach, l := limitsOf(n.Instance, pair)
+		reach, l := LimitsOf(n.Instance, pair)
 		r := Rules{count(reach), count(*cmp.Or(l.StartRange, &reach)), count(*cmp.Or(l.EndRange, new(shared.Decimal))), Far, AnyStops}
 		if l.MaxStops != nil {
 			r.Stops = int32(min(*l.MaxStops, AnyStops))

@@ -1,7 +1,6 @@
 package explain
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math/big"
@@ -27,9 +26,8 @@ func newTrial(net *network.Network, k network.CommodityID) trial {
 	if net.Walks() {
 		t.routing = shared.RoutingWalk
 	}
-	p := &t.pair
-	p.MaxDistance, p.StartRange, p.EndRange = cmp.Or(p.MaxDistance, &in.MaxDistance), cmp.Or(p.StartRange, in.StartRange), cmp.Or(p.EndRange, in.EndRange)
-	p.MaxStops, p.MaxLength, p.MaxDetour = cmp.Or(p.MaxStops, in.MaxStops), cmp.Or(p.MaxLength, in.MaxLength), cmp.Or(p.MaxDetour, in.MaxDetour)
+	reach, limits := network.LimitsOf(in, &t.pair)
+	t.pair.MaxDistance, t.pair.RouteLimits = &reach, limits
 	return t
 }
 

@@ -125,6 +125,16 @@ func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
 	}
 }
 
+// expectAgainFromJustAbove solves a solved job's instance from a start that costs one unit more than its optimum.
+// The same routes at a false price stand for that design.
+func (j *job) expectAgainFromJustAbove(optimum shared.Decimal, few int, hungry bool, what string) {
+	j.t.Helper()
+	again := newJob(j.t, j.net.Instance, j.net.Routing)
+	again.best, again.hungry = &network.Design{Cost: j.best.Cost + 1, Relays: j.best.Relays, Routes: j.best.Routes}, hungry
+	again.solve(j.t.Context, again.searcher(subtree.Heuristics, few), again.searcher(subtree.Heuristics, few))
+	again.expect(optimum, true, what+", from a start")
+}
+
 func TestEverySetOfTechniquesMatchesEnumeration(t *testing.T) {
 	rng, sets := rand.New(rand.NewPCG(11, 12)), 1<<len(subtree.TechniqueNames())
 	var total job
@@ -161,11 +171,7 @@ func TestEveryStrategyFindsTheOptimumJustBelowTheCutoff(t *testing.T) {
 		if first.expect(optimum, feasible, what); !feasible {
 			continue
 		}
-		// The same routes at a false price stand for a design that costs one more.
-		second := newJob(t, instance, routing)
-		second.best, second.hungry = &network.Design{Cost: first.best.Cost + 1, Relays: first.best.Relays, Routes: first.best.Routes}, trial%2 == 0
-		second.solve(t.Context, second.searcher(subtree.Heuristics, few), second.searcher(subtree.Heuristics, few))
-		second.expect(optimum, true, what+", from a start")
+		first.expectAgainFromJustAbove(optimum, few, trial%2 == 0, what)
 		plan := strategy.Choose(first.net, without, few)
 		for name, is := range map[string]bool{
 			"spanning tree": len(plan.Roster.Spans) == 1, "arborescences": len(plan.Roster.Spans) == 2, "Steiner tree": len(plan.Roster.Forest) == 1,
@@ -197,10 +203,7 @@ func TestRulesAndWalksMatchEnumeration(t *testing.T) {
 		if first.expect(optimum, feasible, what); !feasible {
 			continue
 		}
-		second := newJob(t, instance, routing)
-		second.best, second.hungry = &network.Design{Cost: first.best.Cost + 1, Relays: first.best.Relays, Routes: first.best.Routes}, trial%2 == 0
-		second.solve(t.Context, second.searcher(subtree.Heuristics, few), second.searcher(subtree.Heuristics, few))
-		second.expect(optimum, true, what+", from a start")
+		first.expectAgainFromJustAbove(optimum, few, trial%2 == 0, what)
 		if cuts += len(first.cuts); first.net.Rules != nil && strategy.Choose(first.net, without, few).Covering {
 			covering++
 		}

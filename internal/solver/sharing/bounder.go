@@ -124,7 +124,9 @@ func (b *Bounder) reindex() {
 		}
 	}
 	if b.splitsRoutes {
-		b.relayPrices, b.relayCoarse = make([]label.Price, len(d.claims)), make([]label.Coarse, len(d.claims))
+		b.relayPrices, b.relayCoarse = resized(b.relayPrices, len(d.claims)), resized(b.relayCoarse, len(d.claims))
+		clear(b.relayPrices)
+		clear(b.relayCoarse)
 	}
 	b.buildGraphs(false)
 	for _, s := range b.spans {
