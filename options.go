@@ -10,6 +10,7 @@ import (
 	"relaynet/internal/check"
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
+	"relaynet/internal/solver/service"
 	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
@@ -29,7 +30,7 @@ type Options struct {
 	// TimeLimit and NodeLimit count from this start, also when it resumes. 0 is no limit.
 	TimeLimit time.Duration
 	NodeLimit int64
-	// Gap stops the run once (objective − bound) / objective is at most this.
+	// Gap stops the run once the result's Gap is at most this.
 	Gap float64
 
 	// Checkpoint names a file that keeps the job's state. If it exists, the job resumes from it.
@@ -105,13 +106,15 @@ func (o *Options) job(instance *shared.Instance) (job coordinator.Job, err error
 	} else if o.RootOnly {
 		err = job.Network.RefuseRules("the plain LP of a root-only run")
 	}
-	if err != nil || o.Start == nil {
+	if err != nil {
 		return job, err
 	}
-	if err := check.Design(instance, o.Start, routing); err != nil {
-		return job, inputErrorf("the start is no design for this instance under %s routing: %v", routing, err)
+	if o.Start != nil {
+		if err := check.Design(instance, o.Start, routing); err != nil {
+			return job, inputErrorf("the start is no design for this instance under %s routing: %v", routing, err)
+		}
 	}
-	job.Start = job.Network.DesignOf(o.Start)
+	job.Start = service.Start(job.Network, o.Start)
 	return job, nil
 }
 

@@ -20,14 +20,14 @@ func (r *run) enqueue(t *task) {
 	r.toAnnounce.raise()
 }
 
-// beacon describes the run to workers whose incumbent costs theirCutoff.
-func (r *run) beacon(theirCutoff network.Cost) protocol.Beacon {
+// beacon describes the run to workers whose incumbent scores theirCutoff.
+func (r *run) beacon(theirCutoff network.Score) protocol.Beacon {
 	r.serial++
 	beacon := protocol.Beacon{
 		Run: r.id, Serial: r.serial, Fingerprint: r.identity.Fingerprint, Routing: r.Network.Routing, Settings: r.Settings,
-		Lease: r.Lease, Generation: r.generation, Phase: r.phase, Hungry: r.hungry, Cutoff: r.cutoff(),
+		Lease: r.Lease, Generation: r.generation, Phase: r.phase, Hungry: r.hungry, Cutoff: r.state.Incumbent.Score(),
 	}
-	if beacon.Cutoff < theirCutoff {
+	if beacon.Cutoff.Beats(theirCutoff) {
 		beacon.Incumbent = r.state.Incumbent
 	}
 	for _, t := range r.tasks {

@@ -74,7 +74,7 @@ func (r *run) commit(scope scope) {
 			return
 		}
 	}
-	if costOf(next.state.Incumbent) < costOf(r.committed.state.Incumbent) {
+	if next.state.Incumbent.Beats(r.committed.state.Incumbent) {
 		r.improved.raise()
 	}
 	r.committed = next

@@ -35,6 +35,7 @@ func (e *examiner) verifyInTurn(design *network.Design) error {
 	result := shared.Result{Status: shared.StatusFeasible, Routing: e.net.Routing}
 	err := e.net.Describe(design, &result)
 	if err == nil {
+		result.Bound = *result.Objective
 		err = e.checker.Design(&result, e.net.Routing)
 	}
 	if err != nil {
@@ -47,7 +48,7 @@ func (e *examiner) verifyInTurn(design *network.Design) error {
 // the cutoff only falls. It is called without the lock.
 func (r *run) vet(design *network.Design) error {
 	improves := func() (does bool) {
-		r.locked(func() { does = costOf(design) < r.cutoff() })
+		r.locked(func() { does = design.Beats(r.state.Incumbent) })
 		return does
 	}
 	if !improves() {
@@ -85,7 +86,7 @@ func (r *run) vetReport(report *protocol.Report) error {
 // adopt makes a vetted design the incumbent if it is cheaper. Nodes in tasks are left to their outcomes,
 // so that the counts of a run do not depend on which of two messages came first.
 func (r *run) adopt(design *network.Design) {
-	if costOf(design) >= r.cutoff() {
+	if !design.Beats(r.state.Incumbent) {
 		return
 	}
 	r.state.Incumbent = design

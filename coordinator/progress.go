@@ -10,6 +10,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"relaynet/internal/cluster/protocol"
+	"relaynet/internal/network"
 	"relaynet/shared"
 )
 
@@ -19,11 +20,15 @@ type Progress struct {
 	Name    string         `json:"name"`
 	Routing shared.Routing `json:"routing"`
 	Model   shared.Model   `json:"model"`
-	Running bool           `json:"running"`
-	Status  shared.Status  `json:"status"`
+	// Sense is empty in the checkpoints of earlier releases, which means shared.SenseMin.
+	Sense shared.Sense `json:"sense,omitempty"`
+	// Budget is the instance's, if it has one.
+	Budget  *shared.Decimal `json:"budget,omitempty"`
+	Running bool            `json:"running"`
+	Status  shared.Status   `json:"status"`
 	// Objective and Gap are nil before the first design.
 	Objective *shared.Decimal `json:"objective"`
-	// Bound never falls, not even across a resume.
+	// Bound never falls, or under a budget never rises, not even across a resume.
 	Bound     shared.Decimal `json:"bound"`
 	Gap       *float64       `json:"gap"`
 	OpenNodes int            `json:"open_nodes"`
@@ -68,12 +73,12 @@ func (r *run) currentHealth() Health {
 // progress describes a commit, and the fleet as it is now.
 func (r *run) progress(c commit) Progress {
 	p := Progress{
-		Name: r.Network.Instance.Name, Routing: r.Network.Routing, Model: r.Settings.Model,
+		Name: r.Network.Instance.Name, Routing: r.Network.Routing, Model: r.Settings.Model, Sense: r.Network.Sense(), Budget: r.Network.Instance.Budget,
 		Running: r.phase == protocol.Running, Status: shared.StatusUnknown,
-		Bound: r.Network.Amount(c.state.Bound), OpenNodes: c.open, Workers: r.threads(), Health: r.currentHealth(),
+		Bound: r.Network.Objective(network.Score{Cost: c.state.Bound}), OpenNodes: c.open, Workers: r.threads(), Health: r.currentHealth(),
 		QueuedTasks: r.countTasks(func(t *task) bool { return t.isSubtree() && !t.held() }),
 		Stats: shared.Stats{
-			Seconds: r.seconds(), RootBound: r.Network.FractionalAmount(c.state.RootBound),
+			Seconds: r.seconds(), RootBound: r.Network.FractionalObjective(c.state.RootBound),
 			Nodes: c.state.Nodes, LPSolves: c.state.LPSolves, Tasks: c.state.Tasks, Workers: c.workers,
 			CutsShared: c.state.CutsShared, CutsImported: c.state.CutsImported, ResumedNodes: r.resumed.Nodes,
 		},
@@ -86,12 +91,12 @@ func (r *run) progress(c commit) Progress {
 		}
 		return p
 	}
-	p.Status, p.Objective, p.Gap = shared.StatusFeasible, new(r.Network.Amount(design.Cost)), new(gap(design.Cost, c.state.Bound))
+	p.Status, p.Objective, p.Gap = shared.StatusFeasible, new(r.Network.Objective(design.Score())), new(gap(r.Network, &c.state))
 	if c.state.Bound >= design.Cost {
-		p.Status = shared.StatusOptimal
+		p.Status, p.Bound = shared.StatusOptimal, *p.Objective
 	}
 	// A root that is pruned has a bound on cheaper designs only, which may exceed the optimum.
-	if p.Stats.RootBound.Cmp(*p.Objective) > 0 {
+	if c.state.RootBound >= float64(design.Cost) {
 		p.Stats.RootBound = *p.Objective
 	}
 	return p

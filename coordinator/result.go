@@ -76,17 +76,22 @@ func (r *run) result() *shared.Result {
 // describe makes the result of a state, whose design has been verified, as that of a job that goes on.
 func describe(net *network.Network, p Progress, state *checkpoint.State, history []checkpoint.Sample) *shared.Result {
 	result := &shared.Result{
-		Status: p.Status, StopReason: shared.StopUnfinished, Bound: p.Bound, Gap: p.Gap, Routing: p.Routing, Model: p.Model,
+		Status: p.Status, StopReason: shared.StopUnfinished, Sense: net.Sense(), Bound: p.Bound, Gap: p.Gap, Routing: p.Routing, Model: p.Model,
 		Relays: []string{}, Arcs: []shared.BoughtArc{}, Routes: []shared.Route{}, Stats: p.Stats,
 	}
 	if state.Incumbent != nil {
 		_ = net.Describe(state.Incumbent, result) // it succeeded when the design was verified
 	}
-	end := checkpoint.Sample{Seconds: p.Stats.Seconds, Cutoff: costOf(state.Incumbent), Bound: state.Bound}
+	end := checkpoint.Sample{Seconds: p.Stats.Seconds, Cutoff: state.Incumbent.Score().Cost, Bound: state.Bound}
 	for _, sample := range append(history[:len(history):len(history)], end) {
-		point := shared.Sample{Seconds: sample.Seconds, Bound: net.Amount(min(sample.Bound, end.Bound))}
-		if sample.Cutoff != network.Infinite {
-			point.Objective = new(net.Amount(max(sample.Cutoff, end.Cutoff)))
+		point := shared.Sample{Seconds: sample.Seconds, Bound: p.Bound}
+		if sample.Bound < end.Bound {
+			point.Bound = net.Objective(network.Score{Cost: sample.Bound})
+		}
+		if sample.Cutoff <= end.Cutoff && sample.Cutoff != network.Infinite {
+			point.Objective = result.Objective
+		} else if sample.Cutoff != network.Infinite {
+			point.Objective = new(net.Objective(network.Score{Cost: sample.Cutoff}))
 		}
 		result.History = append(result.History, point)
 	}
@@ -95,7 +100,7 @@ func describe(net *network.Network, p Progress, state *checkpoint.State, history
 
 // passOnImprovements calls the job's Improved function with the designs that have been stored.
 func (r *run) passOnImprovements(ctx context.Context) {
-	told := network.Infinite
+	told := network.NoDesign
 	for wait := improvedSpacing; r.Improved != nil; {
 		select {
 		case <-ctx.Done():
@@ -104,12 +109,12 @@ func (r *run) passOnImprovements(ctx context.Context) {
 		}
 		var last commit
 		var history []checkpoint.Sample
-		if r.locked(func() { last, history = r.committed, append(history, r.knowledge.history...) }); costOf(last.state.Incumbent) >= told {
+		if r.locked(func() { last, history = r.committed, append(history, r.knowledge.history...) }); !last.state.Incumbent.Score().Beats(told) {
 			wait = improvedSpacing
 			continue
 		}
 		began := time.Now()
-		told, last.state.Incumbent = last.state.Incumbent.Cost, r.shortened(last.state.Incumbent)
+		told, last.state.Incumbent = last.state.Incumbent.Score(), r.shortened(last.state.Incumbent)
 		var p Progress
 		r.locked(func() { p = r.progress(last) })
 		r.Improved(describe(r.Network, p, &last.state, history))

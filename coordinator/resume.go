@@ -33,9 +33,9 @@ func openRun(ctx context.Context, job Job, courier *protocol.Courier) (*run, err
 		toAnnounce: newSignal(), toCommit: newSignal(), improved: newSignal(), settled: newSignal(),
 		stopping: make(chan struct{}), nextCommit: make(chan struct{}),
 		knowledge: newKnowledge(), tree: newTree(cmp.Or(job.TreeBytes, defaultTreeBytes)),
-		tasks: make(map[uuid.UUID]*task), workers: make(map[string]*worker), announced: network.Infinite,
+		tasks: make(map[uuid.UUID]*task), workers: make(map[string]*worker), announced: network.NoDesign,
 		lost: make(map[string]*worker), strangers: make(map[string]*stranger),
-		ceiling: job.Network.TotalCost(), identity: checkpoint.IdentityOf(job.Network, job.Settings.Model),
+		ceiling: job.Network.Worst(), identity: checkpoint.IdentityOf(job.Network, job.Settings.Model),
 		examiner: newExaminer(job.Network),
 		demands:  sync.OnceValue(func() *service.Demands { return service.Merge(job.Network) }),
 	}

@@ -28,7 +28,7 @@ type run struct {
 	examiner *examiner
 	// resumed is the state at the beginning of this start.
 	resumed checkpoint.State
-	// ceiling is the cost of buying everything.
+	// ceiling is what no design's Cost exceeds.
 	ceiling  network.Cost
 	identity checkpoint.Identity
 
@@ -59,7 +59,7 @@ type run struct {
 	serial        uint64
 	beaconDue     bool
 	rollCallDue   bool
-	announced     network.Cost // the cutoff of the last broadcast
+	announced     network.Score // the cutoff of the last broadcast
 	ticketsDue    []*task
 	committed     commit
 	nextCommit    chan struct{} // closed when the changes so far are stored
@@ -89,14 +89,7 @@ func (r *run) beat() time.Duration { return r.Lease / protocol.BeatsPerLease }
 func (r *run) seconds() float64 { return r.resumed.Seconds + time.Since(r.started).Seconds() }
 
 // cutoff is the cost that a design must beat.
-func (r *run) cutoff() network.Cost { return costOf(r.state.Incumbent) }
-
-func costOf(design *network.Design) network.Cost {
-	if design == nil {
-		return network.Infinite
-	}
-	return design.Cost
-}
+func (r *run) cutoff() network.Cost { return r.state.Incumbent.Score().Cost }
 
 // advance draws the consequences of any change: a new bound, the end of the run, or more tasks.
 func (r *run) advance() {
@@ -140,15 +133,20 @@ func (r *run) reasonToStop() shared.StopReason {
 		return shared.StopFinished
 	case r.NodeLimit > 0 && r.state.Nodes-r.resumed.Nodes >= r.NodeLimit:
 		return shared.StopNodeLimit
-	case r.Gap > 0 && r.state.Incumbent != nil && gap(r.cutoff(), r.state.Bound) <= r.Gap:
+	case r.Gap > 0 && r.state.Incumbent != nil && gap(r.Network, &r.state) <= r.Gap:
 		return shared.StopGapLimit
 	}
 	return ""
 }
 
-func gap(cost, bound network.Cost) float64 {
-	if bound >= cost {
+// gap is for a state with an incumbent.
+func gap(net *network.Network, state *checkpoint.State) float64 {
+	cost, bound := state.Incumbent.Cost, state.Bound
+	switch {
+	case bound >= cost:
 		return 0
+	case net.Maximizes():
+		return float64(cost-bound) / float64(max(net.Worst()-1-bound, cost-bound))
 	}
 	return float64(cost-bound) / float64(cost)
 }

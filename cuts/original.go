@@ -21,12 +21,7 @@ func NewOriginalGraph(net *network.Network) *OriginalGraph { return &OriginalGra
 
 // Separate returns distinct cuts that the values, by element, violate: at least one if there is any.
 func (o *OriginalGraph) Separate(values []float64) []subtree.Cut {
-	o.flow.reset(o.net.NodeCount())
-	for _, arc := range o.net.Arcs {
-		if x := values[arc.Element]; x > noise {
-			o.flow.addEdge(int32(arc.Tail), int32(arc.Head), x)
-		}
-	}
+	o.load(values)
 	var found []subtree.Cut
 	seen := make(map[string]bool)
 	for _, pair := range o.net.Commodities {
@@ -42,7 +37,26 @@ func (o *OriginalGraph) Separate(values []float64) []subtree.Cut {
 	return slices.CompactFunc(found, func(a, b subtree.Cut) bool { return compareTerms(a, b) == 0 })
 }
 
-// entering builds the cut of a node set. Only one direction of a link enters, so no element comes twice.
+// Around returns Separate for one commodity at a time. That function lasts until the next call of either.
+func (o *OriginalGraph) Around(values []float64) func(network.CommodityID) []subtree.Cut {
+	o.load(values)
+	return func(k network.CommodityID) (found []subtree.Cut) {
+		pair := o.net.Commodities[k]
+		o.flow.thinCuts(int32(pair.Source), int32(pair.Target), func(inside []bool) { found = append(found, o.entering(inside)) })
+		return found
+	}
+}
+
+func (o *OriginalGraph) load(values []float64) {
+	o.flow.reset(o.net.NodeCount())
+	for _, arc := range o.net.Arcs {
+		if x := values[arc.Element]; x > noise {
+			o.flow.addEdge(int32(arc.Tail), int32(arc.Head), x)
+		}
+	}
+}
+
+// entering builds the cut of a node set. Both directions of a link can enter it only where its ends have no transit.
 func (o *OriginalGraph) entering(inside []bool) subtree.Cut {
 	cut := subtree.Cut{AtLeast: 1}
 	for _, arc := range o.net.Arcs {
@@ -51,6 +65,7 @@ func (o *OriginalGraph) entering(inside []bool) subtree.Cut {
 		}
 	}
 	slices.SortFunc(cut.Terms, compareElements)
+	cut.Terms = slices.Compact(cut.Terms)
 	return cut
 }
 

@@ -24,9 +24,4 @@ func NewRelayRing(net *network.Network) *RelayRing {
 func (r *RelayRing) Separate(values []float64) []subtree.Cut { return r.rings.Separate(values) }
 
 // Activity returns the left-hand side of a cut at the values, by element.
-func Activity(cut subtree.Cut, values []float64) (sum float64) {
-	for _, term := range cut.Terms {
-		sum += float64(term.Coefficient) * values[term.Element]
-	}
-	return sum
-}
+func Activity(cut subtree.Cut, values []float64) float64 { return cut.Activity(values) }

@@ -108,7 +108,7 @@ func TestPricingByTheDualsReachesTheWholeLP(t *testing.T) {
 		whole := completed(t, net, first, Spec{Rows: flowRows})
 		want := optimum(t, whole)
 		got := priceOut(t, NewFormulation(net, second, Spec{Rows: flowRows, Priced: true, Ceiling: network.Infinite}), whole)
-		if !near(got, want) || net.FractionalAmount(want).Float64() > ref.Optimum.Float64()+1e-6 {
+		if !near(got, want) || net.FractionalObjective(want).Float64() > ref.Optimum.Float64()+1e-6 {
 			t.Errorf("%s: priced %v, whole %v, optimum %v", ref.Name, got, want, ref.Optimum)
 		}
 	}

@@ -8,6 +8,7 @@ type Instance struct {
 	// MaxDistance is the furthest a route may run without passing a relay.
 	MaxDistance Decimal `json:"max_distance"`
 	RouteLimits
+	DesignRules
 	Nodes       []Node      `json:"nodes"`
 	Arcs        []Arc       `json:"arcs"`
 	Commodities []Commodity `json:"commodities"`
@@ -50,9 +51,19 @@ type Shape [][2]float64
 type Commodity struct {
 	Source string `json:"source"`
 	Target string `json:"target"`
+	// Volume is the commodity's weight under a coverage or a budget. Nil is 1.
+	Volume *Decimal `json:"volume,omitempty"`
 	// MaxDistance and RouteLimits override the instance's where they are not nil.
 	MaxDistance *Decimal `json:"max_distance,omitempty"`
 	RouteLimits
+}
+
+// Weight returns the commodity's volume.
+func (c *Commodity) Weight() Decimal {
+	if c.Volume == nil {
+		return Whole(1)
+	}
+	return *c.Volume
 }
 
 // InputError is a fault in what the user supplied.
@@ -117,6 +128,9 @@ func (in *Instance) Validate() error {
 		return fault
 	}
 	if err := in.validateLimits(); err != nil {
+		return err
+	}
+	if err := in.validateDesignRules(); err != nil {
 		return err
 	}
 	if err := in.validatePieces(); err != nil {

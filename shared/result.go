@@ -31,12 +31,17 @@ const (
 type Result struct {
 	Status     Status     `json:"status"`
 	StopReason StopReason `json:"stop_reason"`
-	// Objective is the design's cost, or nil without a design.
+	// Sense is empty in the results of earlier releases, which means SenseMin.
+	Sense Sense `json:"sense,omitempty"`
+	// Objective is the design's cost, or under a budget the volume that it serves. It is nil without a design.
 	Objective *Decimal `json:"objective"`
-	// Bound is a valid lower bound on the optimum, whatever stopped the run.
+	// Bound is a valid lower bound on the optimum, or under a budget an upper one, whatever stopped the run.
 	Bound Decimal `json:"bound"`
-	// Gap is (Objective − Bound) / Objective, or nil without a design.
+	// Gap is (Objective − Bound) / Objective, or under a budget (Bound − Objective) / Bound. It is nil without a design.
 	Gap *float64 `json:"gap"`
+	// Cost and Served are the design's cost and the volume that it serves.
+	Cost   *Decimal `json:"cost,omitempty"`
+	Served *Decimal `json:"served,omitempty"`
 	// Routing is the rule that was solved.
 	Routing Routing     `json:"routing"`
 	Model   Model       `json:"model"`
@@ -69,7 +74,14 @@ type Route struct {
 	Relays []string `json:"relays"`
 	// Stops are the positions in Nodes at which the route refills its range. Nil means at every bought relay.
 	Stops []int `json:"stops,omitzero"`
+	// Served is false for a commodity that is left out, whose Nodes and Arcs are empty. Nil is true.
+	Served *bool `json:"served,omitempty"`
+	// Backups are further routes, such that each failure to be survived spares one of the commodity's.
+	Backups []Route `json:"backups,omitempty"`
 }
+
+// IsServed reports whether the commodity has a route.
+func (r *Route) IsServed() bool { return r.Served == nil || *r.Served }
 
 // Infeasibility names a commodity that cannot be routed.
 type Infeasibility struct {
@@ -78,6 +90,8 @@ type Infeasibility struct {
 	Source    string `json:"source"`
 	Target    string `json:"target"`
 	Reason    string `json:"reason"`
+	// Failure is set if the commodity has a route, but none after this failure.
+	Failure *Failure `json:"failure,omitempty"`
 }
 
 // Stats counts over all starts of a job.

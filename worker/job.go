@@ -13,7 +13,6 @@ import (
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
 	"relaynet/internal/solver/subtree"
-	"relaynet/shared"
 )
 
 // job is what a worker knows of one coordinator's run. Nothing is shared between jobs.
@@ -40,15 +39,15 @@ type job struct {
 	// pulling ends with searching, and when the generation changes.
 	pulling     context.Context
 	stopPulling context.CancelFunc
-	// theirCutoff is the cost of the coordinator's incumbent.
-	theirCutoff network.Cost
+	// theirCutoff is the score of the coordinator's incumbent.
+	theirCutoff network.Score
 	slices      []*slice
 }
 
 func newJob(w *worker, beacon *protocol.Beacon) *job {
 	j := &job{
 		worker: w, run: beacon.Run, first: beacon, settings: beacon.Settings, log: w.Logger.With("run", beacon.Run),
-		offered: make(chan struct{}, 1), theirCutoff: network.Infinite,
+		offered: make(chan struct{}, 1), theirCutoff: network.NoDesign,
 	}
 	j.alive, j.end = context.WithCancel(w.lines)
 	j.searching, j.stopSearching = context.WithCancel(w.quit)
@@ -70,12 +69,7 @@ func (j *job) route() protocol.Route {
 	return route
 }
 
-func (j *job) cutoff() network.Cost {
-	if design := j.incumbent.Load(); design != nil {
-		return design.Cost
-	}
-	return network.Infinite
-}
+func (j *job) cutoff() network.Score { return j.incumbent.Load().Score() }
 
 func (j *job) presence() protocol.Presence {
 	return protocol.Presence{Worker: j.worker.name, Threads: j.worker.threadsFor(j), Cutoff: j.cutoff()}
@@ -85,7 +79,7 @@ func (j *job) presence() protocol.Presence {
 func (j *job) improve(design *network.Design) bool {
 	for design != nil {
 		current := j.incumbent.Load()
-		if current != nil && current.Cost <= design.Cost {
+		if !design.Beats(current) {
 			break
 		}
 		if j.incumbent.CompareAndSwap(current, design) {
@@ -100,7 +94,7 @@ func (j *job) improve(design *network.Design) bool {
 func (j *job) unsentDesign() *network.Design {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	if design := j.incumbent.Load(); design != nil && design.Cost < j.theirCutoff {
+	if design := j.incumbent.Load(); design.Score().Beats(j.theirCutoff) {
 		return design
 	}
 	return nil
@@ -109,8 +103,8 @@ func (j *job) unsentDesign() *network.Design {
 // obey follows a beacon, which may be out of date.
 func (j *job) obey(beacon *protocol.Beacon) {
 	// A design that comes before the network cannot be checked. The next answer brings it again.
-	if net := j.net.Load(); net != nil && beacon.Incumbent != nil && beacon.Incumbent.Cost < j.cutoff() {
-		if err := net.Describe(beacon.Incumbent, new(shared.Result)); err != nil {
+	if net := j.net.Load(); net != nil && beacon.Incumbent.Score().Beats(j.cutoff()) {
+		if err := net.Validate(beacon.Incumbent); err != nil {
 			j.log.Warn("message dropped", "error", err)
 			return
 		}

@@ -48,15 +48,28 @@ Any address but loopback needs --token, --user and --password, or client certifi
 			return flags.job.run(cmd, args[0], flags.coordinate)
 		},
 	}
-	cmd.Flags().StringVar(&flags.listen, "listen", "", "host NATS on `HOST:PORT`")
-	flags.nats.register(cmd)
-	cmd.Flags().StringVar(&flags.metrics, "metrics", "", "serve Prometheus metrics on `HOST:PORT`, at /metrics")
-	cmd.Flags().Var((*seconds)(&flags.job.options.Lease), "lease", "how long a worker may be silent before it loses its task (default 8s)")
-	flags.job.register(cmd, slog.LevelInfo)
+	flags.register(cmd, slog.LevelInfo)
 	return cmd
 }
 
-func (f *coordinatorFlags) coordinate(ctx context.Context, instance *shared.Instance) (*shared.Result, error) {
+func (f *coordinatorFlags) register(cmd *cobra.Command, logLevel slog.Level) {
+	cmd.Flags().StringVar(&f.listen, "listen", "", "host NATS on `HOST:PORT`")
+	f.nats.register(cmd)
+	cmd.Flags().StringVar(&f.metrics, "metrics", "", "serve Prometheus metrics on `HOST:PORT`, at /metrics")
+	cmd.Flags().Var((*seconds)(&f.job.options.Lease), "lease", "how long a worker may be silent before it loses its task (default 8s)")
+	f.job.register(cmd, logLevel)
+}
+
+func (f *coordinatorFlags) coordinate(ctx context.Context, instance *shared.Instance) (result *shared.Result, err error) {
+	err = f.onFleet(ctx, func(ctx context.Context, conn *nats.Conn, options relaynet.Options) (err error) {
+		result, err = relaynet.Coordinate(ctx, conn, instance, options)
+		return err
+	})
+	return result, err
+}
+
+// onFleet serves metrics and holds a connection during the work.
+func (f *coordinatorFlags) onFleet(ctx context.Context, work func(context.Context, *nats.Conn, relaynet.Options) error) error {
 	options := f.job.options
 	if options.TimeLimit > 0 { // waiting for NATS counts too
 		var cancel context.CancelFunc
@@ -66,17 +79,17 @@ func (f *coordinatorFlags) coordinate(ctx context.Context, instance *shared.Inst
 	if f.metrics != "" {
 		metrics, err := serveMetrics(ctx, f.metrics, options.Logger)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		defer metrics.close()
 		options.Progress = metrics.recording(options.Progress)
 	}
 	conn, hangUp, err := f.connect(ctx, options.Logger)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	defer hangUp()
-	return relaynet.Coordinate(ctx, conn, instance, options)
+	return work(ctx, conn, options)
 }
 
 func (f *coordinatorFlags) connect(ctx context.Context, log *slog.Logger) (conn *nats.Conn, hangUp func(), err error) {

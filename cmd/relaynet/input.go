@@ -28,6 +28,9 @@ func (f *inputFlags) register(cmd *cobra.Command) {
 	flags.Var(countFlag{&o.MaxStops}, "max-stops", "the most stops at relays on a route")
 	flags.Var(amountFlag{value: &o.MaxLength}, "max-length", "the longest route")
 	flags.Var(amountFlag{value: &o.MaxDetour}, "max-detour", "by what part a route may exceed the shortest path, such as 0.2")
+	flags.Var(amountFlag{value: &o.Coverage}, "coverage", "find the cheapest design that serves this fraction of the volume, such as 0.9")
+	flags.Var(amountFlag{value: &o.Budget}, "budget", "serve the most volume at no more than this cost")
+	flags.Var(failuresFlag{&o.Survive}, "survive", "keep a route after any one failure of these kinds: link, node, relay; or none")
 	flags.Var(amountFlag{&o.RelayCost, &o.NoRelays}, "relay-cost", "the cost of every relay, or none to forbid them all")
 	flags.Var(amountFlag{value: &o.DefaultRelayCost}, "default-relay-cost", "the cost of a relay where the input gives none")
 	flags.Var(amountFlag{value: &o.CostPerLength}, "cost-per-length", "price every link at this much per unit of length, plus --link-cost")
@@ -81,3 +84,8 @@ func (f *inputFlags) read(cmd *cobra.Command, path string) (instance *shared.Ins
 }
 
 func readResult(path string) (*shared.Result, error) { return format.ReadResult(path, os.Stdin) }
+
+// readOutcome reads a result or a curve.
+func readOutcome(path string) (*shared.Result, *shared.Curve, error) {
+	return format.ReadOutcome(path, os.Stdin)
+}

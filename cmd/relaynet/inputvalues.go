@@ -58,6 +58,29 @@ func (f countFlag) Set(text string) error {
 	return nil
 }
 
+// failuresFlag is a list of kinds of failure, or nil unless the flag is given.
+type failuresFlag struct{ value *[]shared.FailureKind }
+
+func (failuresFlag) Type() string { return "KINDS" }
+
+func (f failuresFlag) String() string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(*f.value), "[]"), " ", ",")
+}
+
+func (f failuresFlag) Set(text string) error {
+	for word := range strings.SplitSeq(text, ",") {
+		switch kind := shared.FailureKind(strings.TrimSpace(word)); {
+		case text == "none":
+			*f.value = []shared.FailureKind{}
+		case kind != shared.FailureLink && kind != shared.FailureNode && kind != shared.FailureRelay:
+			return errors.New("expected link, node or relay, or several of them with commas between, or none")
+		case !slices.Contains(*f.value, kind):
+			*f.value = append(*f.value, kind)
+		}
+	}
+	return nil
+}
+
 // choiceFlag is one of a few words, or empty unless the flag is given.
 type choiceFlag[T ~string] struct {
 	value   *T

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"os"
 	"os/signal"
@@ -68,10 +67,25 @@ func (f *jobFlags) register(cmd *cobra.Command, logLevel slog.Level) {
 }
 
 // run is everything around a job: the checks before it, signals and progress during it, and the output after it.
-func (f *jobFlags) run(cmd *cobra.Command, path string, solve func(context.Context, *shared.Instance) (*shared.Result, error)) (err error) {
-	if err := f.checkDestinations(cmd, path); err != nil {
+func (f *jobFlags) run(cmd *cobra.Command, path string, solve func(context.Context, *shared.Instance) (*shared.Result, error)) error {
+	if err := f.checkDestinations(cmd, path, f.options.Checkpoint); err != nil {
 		return err
 	}
+	return f.around(cmd, path, func(ctx context.Context, instance *shared.Instance) error {
+		f.refreshOutputs(instance)
+		result, err := solve(ctx, instance)
+		if result == nil {
+			return err
+		}
+		if err := errors.Join(err, f.deliver(cmd, instance, result)); err != nil {
+			return errors.New(err.Error()) // with a result at hand, no fault is one of usage
+		}
+		return exitCodeOf(result)
+	})
+}
+
+// around reads the instance, and completes the options, for work that a signal ends.
+func (f *jobFlags) around(cmd *cobra.Command, path string, work func(context.Context, *shared.Instance) error) (err error) {
 	stopProfiles, err := f.profile.start()
 	if err != nil {
 		return err
@@ -92,23 +106,15 @@ func (f *jobFlags) run(cmd *cobra.Command, path string, solve func(context.Conte
 		f.options.Progress = f.log.progressPrinter(cmd.ErrOrStderr())
 	}
 	f.options.Notice = func(text string) { f.log.warn(cmd.ErrOrStderr(), text) }
-	f.refreshOutputs(instance)
 	ctx, stop := untilSignal(cmd.Context())
 	defer stop()
-	result, err := solve(ctx, instance)
-	if result == nil {
-		return err
-	}
-	if err := errors.Join(err, f.deliver(cmd, instance, result)); err != nil {
-		return errors.New(err.Error()) // with a result at hand, no fault is one of usage
-	}
-	return exitCodeOf(result)
+	return work(ctx, instance)
 }
 
 // checkDestinations finds out before a long run that its files can be written, and that none replaces another.
-func (f *jobFlags) checkDestinations(cmd *cobra.Command, instancePath string) error {
+func (f *jobFlags) checkDestinations(cmd *cobra.Command, instancePath, further string) error {
 	taken := reportInputs(cmd, instancePath, cmd.Flag(configFlag).Value.String())
-	for _, path := range []string{f.options.Checkpoint, f.out, f.report, f.profile.cpu, f.profile.memory} {
+	for _, path := range []string{further, f.out, f.report, f.profile.cpu, f.profile.memory} {
 		if path == "" || (path == "-" && f.out == "-") {
 			continue
 		}
@@ -172,26 +178,33 @@ func (f *jobFlags) refreshOutputs(instance *shared.Instance) {
 
 // deliver tries every output, so that one failing does not lose the design.
 func (f *jobFlags) deliver(cmd *cobra.Command, instance *shared.Instance, result *shared.Result) error {
-	text, err := indentedJSON(result)
-	if err != nil {
-		return err
-	}
-	var outErr, printErr, reportErr error
-	if f.out != "" && f.out != "-" {
-		outErr = outfile.Save(f.out, text)
-	}
-	if f.json || f.out == "-" {
-		_, printErr = cmd.OutOrStdout().Write(text)
-	} else {
-		_, printErr = io.WriteString(cmd.OutOrStdout(), summary(instance, result))
-	}
+	var reportErr error
+	printErr := f.print(cmd, func() ([]byte, error) { return indentedJSON(result) }, func() string { return summary(instance, result) })
 	if f.report != "" {
 		reportErr = report.WriteFile(f.report, instance, result)
 	}
 	if advice := f.advice(result); advice != "" {
 		f.log.note(cmd.ErrOrStderr(), advice)
 	}
-	return errors.Join(outErr, printErr, reportErr)
+	return errors.Join(printErr, reportErr)
+}
+
+// print writes to --out and to standard output, and makes only the forms that those need.
+func (f *jobFlags) print(cmd *cobra.Command, asJSON func() ([]byte, error), forPeople func() string) (err error) {
+	var text []byte
+	if f.json || f.out != "" {
+		if text, err = asJSON(); err != nil {
+			return err
+		}
+	}
+	if f.out != "" && f.out != "-" {
+		err = outfile.Save(f.out, text)
+	}
+	if !f.json && f.out != "-" {
+		text = []byte(forPeople())
+	}
+	_, printErr := cmd.OutOrStdout().Write(text)
+	return errors.Join(err, printErr)
 }
 
 // advice says how to go on with a job that has stopped early.

@@ -11,6 +11,7 @@ import (
 
 	"relaynet"
 	"relaynet/internal/report/inert"
+	"relaynet/shared"
 )
 
 // logFlags choose the structured log on standard error.
@@ -63,6 +64,14 @@ const (
 	designSpacing  = 250 * time.Millisecond
 )
 
+// senseWords names the objective and the bound.
+func senseWords(sense shared.Sense) (best, bound string) {
+	if sense == shared.SenseMax {
+		return "served", "at most"
+	}
+	return "incumbent", "bound"
+}
+
 func (f *logFlags) progressPrinter(w io.Writer) func(relaynet.Progress) {
 	if f.format == "json" {
 		log := f.loggerAt(w, slog.LevelInfo)
@@ -75,7 +84,8 @@ func (f *logFlags) progressPrinter(w io.Writer) func(relaynet.Progress) {
 			return
 		}
 		lastTime, lastObjective = time.Now(), objective
-		fmt.Fprintf(w, "%8.1fs  nodes %-8d open %-7d incumbent %-9s bound %-9s gap %-7s workers %d\n",
-			p.Stats.Seconds, p.Stats.Nodes, p.OpenNodes, objective, p.Bound, percent(p.Gap), p.Workers)
+		best, bound := senseWords(p.Sense)
+		fmt.Fprintf(w, "%8.1fs  nodes %-8d open %-7d %s %-9s %s %-9s gap %-7s workers %d\n",
+			p.Stats.Seconds, p.Stats.Nodes, p.OpenNodes, best, objective, bound, p.Bound, percent(p.Gap), p.Workers)
 	}
 }

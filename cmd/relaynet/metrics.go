@@ -15,6 +15,7 @@ import (
 
 	"relaynet"
 	"relaynet/internal/cluster/protocol"
+	"relaynet/shared"
 )
 
 // metricsServer shows a job's latest progress to Prometheus.
@@ -71,9 +72,10 @@ func (m *metricsServer) Collect(metrics chan<- prometheus.Metric) {
 	put(gauge, "queue_length", float64(p.QueuedTasks), "Subtrees that are published and wait for a worker.")
 	put(gauge, "workers", float64(p.Workers), "Threads that serve the job.")
 	put(gauge, "idle_workers", float64(p.IdleWorkers), "Threads without a subtree.")
-	put(gauge, "gap", gap, "(objective - bound) / objective; 1 before the first design.")
-	put(gauge, "objective", objective, "Cost of the best design; +Inf before the first.")
-	put(gauge, "bound", p.Bound.Float64(), "Lower bound on the optimum.")
+	put(gauge, "gap", gap, "The distance between objective and bound, as a part of the larger; 1 before the first design.")
+	put(gauge, "objective", objective, "Cost of the best design, or under a budget the volume that it serves; +Inf before the first.")
+	put(gauge, "bound", p.Bound.Float64(), "Lower bound on the optimum, or under a budget an upper one.")
+	put(gauge, "maximizing", map[shared.Sense]float64{shared.SenseMax: 1}[p.Sense], "1 under a budget, and otherwise 0.")
 	put(counter, "nodes_total", float64(p.Stats.Nodes), "Nodes searched over all starts.")
 	put(counter, "tasks_total", float64(p.Stats.Tasks), "Tasks finished over all starts.")
 	put(counter, "lp_solves_total", float64(p.Stats.LPSolves), "LPs solved over all starts.")

@@ -33,7 +33,7 @@ func newReportCommand() *cobra.Command {
 		Use:   "report (INSTANCE RESULT | [INSTANCE] CHECKPOINT | [INSTANCE] BACKUP)",
 		Short: "Draw a result as an HTML page, SVG, GeoJSON or CSV",
 		Long: `Check a result against its instance and write a report of it. A checkpoint or backup gives
-the result so far, without searching, also while the job runs.
+the result so far, without searching, also while the job runs. RESULT may be a curve.
 
 The HTML page is one file that works offline: a map, each commodity's route, the cost split,
 the bill of materials and the search over time. Give the instance the same input flags as
@@ -77,15 +77,21 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	}
 	var instance *shared.Instance
 	var result *shared.Result
+	var curve *shared.Curve
 	if stored {
 		instance, result, err = readStored(cmd, &f.input, args)
 	} else if instance, err = f.input.read(cmd, instancePath); err == nil {
-		result, err = readResult(resultPath)
+		result, curve, err = readOutcome(resultPath)
 	}
 	if err != nil {
 		return err
 	}
-	content, err := report.Render(format, instance, result)
+	var content []byte
+	if curve != nil {
+		content, err = report.RenderCurve(format, instance, curve)
+	} else {
+		content, err = report.Render(format, instance, result)
+	}
 	switch {
 	case errors.Is(err, report.ErrMismatch):
 		return &shared.InputError{File: resultPath, Cause: err.Error()}

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -14,6 +17,7 @@ import (
 	"relaynet/coordinator"
 	"relaynet/internal/cluster/broker"
 	"relaynet/internal/report/inert"
+	"relaynet/shared"
 )
 
 func init() { commands = append(commands, statusCommand) }
@@ -28,7 +32,7 @@ func statusCommand() *cobra.Command {
 		Use:   "status (CHECKPOINT | BACKUP | --nats URL)",
 		Short: "Show the state of a stopped or running job",
 		Long: `Show the job in a checkpoint, which may be in use, or in a backup, or every job that is running on a NATS server.
-With --json a checkpoint gives one object, and a server a list of them.`,
+With --json a checkpoint gives one object, and a server or the directory of a curve a list of them.`,
 		Example: "  relaynet status job.db\n  relaynet status --nats nats://127.0.0.1:4222 --json",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -52,11 +56,37 @@ With --json a checkpoint gives one object, and a server a list of them.`,
 }
 
 func showStored(w io.Writer, path string, asJSON bool) error {
+	if entries, err := os.ReadDir(path); err == nil {
+		return showCurve(w, path, entries, asJSON)
+	}
 	job, err := coordinator.Stored(path)
 	if err != nil {
 		return err
 	}
 	return show(w, asJSON, job, describeJob(job))
+}
+
+// showCurve shows the jobs in the directory of a curve, the least budget first.
+func showCurve(w io.Writer, directory string, entries []os.DirEntry, asJSON bool) error {
+	files := make(map[shared.Decimal]string)
+	for _, entry := range entries {
+		if budget, err := shared.ParseDecimal(strings.TrimSuffix(strings.TrimPrefix(entry.Name(), "budget-"), ".db")); err == nil {
+			files[budget] = filepath.Join(directory, entry.Name())
+		}
+	}
+	if len(files) == 0 {
+		return &shared.InputError{File: directory, Cause: "this is a directory, and holds no checkpoint of a curve"}
+	}
+	var jobs []coordinator.Progress
+	var texts []string
+	for _, budget := range slices.SortedFunc(maps.Keys(files), shared.Decimal.Cmp) {
+		job, err := coordinator.Stored(files[budget])
+		if err != nil {
+			return err
+		}
+		jobs, texts = append(jobs, job), append(texts, describeJob(job))
+	}
+	return show(w, asJSON, jobs, strings.Join(texts, "\n"))
 }
 
 func showRunning(cmd *cobra.Command, server *natsFlags, asJSON bool) error {
@@ -100,20 +130,24 @@ func describeJob(job coordinator.Progress) string {
 	} else if job.OpenNodes > 0 {
 		state = "stopped; it can be resumed"
 	}
-	var warning string
+	var warning, budget string
+	if job.Budget != nil {
+		budget = ", budget " + job.Budget.String()
+	}
 	if h := job.Health; h.MismatchedWorkers > 0 {
 		warning = fmt.Sprintf("warning    %s of protocol %d cannot serve this coordinator, of protocol %d; run one release everywhere\n",
 			counted(h.MismatchedWorkers, "worker"), h.MismatchedProtocol, h.Protocol)
 	}
-	return fmt.Sprintf(`job        %s (model %s, %s routing)
+	best, bound := senseWords(job.Sense)
+	return fmt.Sprintf(`job        %s (model %s, %s routing%s)
 state      %s
 status     %s
-incumbent  %s
-bound      %s
+%-10s %s
+%-10s %s
 gap        %s
 nodes      %d searched, %d open
 time       %.1f s over all starts
-`, inert.Visible(job.Name), inert.Visible(string(job.Model)), inert.Visible(string(job.Routing)), state,
-		inert.Visible(string(job.Status)), orDash(job.Objective), job.Bound, percent(job.Gap),
+`, inert.Visible(job.Name), inert.Visible(string(job.Model)), inert.Visible(string(job.Routing)), budget, state,
+		inert.Visible(string(job.Status)), best, orDash(job.Objective), bound, job.Bound, percent(job.Gap),
 		job.Stats.Nodes, job.OpenNodes, job.Stats.Seconds) + warning
 }

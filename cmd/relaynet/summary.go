@@ -54,22 +54,15 @@ func summary(instance *shared.Instance, result *shared.Result) string {
 		return text.String()
 	}
 	summarizePurchases(&text, instance, result)
-	fmt.Fprintln(&text, "\nRoutes, with stops at relays in brackets:")
-	facts := report.RouteFacts(instance, result)
-	for k, route := range result.Routes {
-		stops := make([]string, len(route.Nodes))
-		for i, node := range route.Nodes {
-			if stops[i] = inert.Visible(node); slices.Contains(route.Stops, i) {
-				stops[i] = "[" + stops[i] + "]"
-			}
-		}
-		line := strings.Join(stops, " -> ")
-		if facts[k] != "" {
-			line += " (" + facts[k] + ")"
-		}
-		fmt.Fprintf(&text, "  %s to %s: %s\n", inert.Visible(route.Source), inert.Visible(route.Target), line)
-	}
+	text.WriteString(report.RouteSummary(instance, result))
 	return text.String()
+}
+
+func objective(result *shared.Result) string {
+	if result.Sense == shared.SenseMax {
+		return fmt.Sprintf("Volume %s served at a cost of %s", result.Objective, result.Cost)
+	}
+	return fmt.Sprint("Cost ", result.Objective)
 }
 
 func verdict(result *shared.Result) string {
@@ -79,10 +72,10 @@ func verdict(result *shared.Result) string {
 	}[result.StopReason]
 	switch result.Status {
 	case shared.StatusOptimal:
-		return fmt.Sprintf("Cost %s, proven optimal.", result.Objective)
+		return objective(result) + ", proven optimal."
 	case shared.StatusFeasible:
-		return fmt.Sprintf("Cost %s, feasible but not proven optimal: stopped %s with bound %s and gap %s.",
-			result.Objective, stopped, result.Bound, percent(result.Gap))
+		return fmt.Sprintf("%s, feasible but not proven optimal: stopped %s with bound %s and gap %s.",
+			objective(result), stopped, result.Bound, percent(result.Gap))
 	case shared.StatusInfeasible:
 		why := result.Infeasible
 		return fmt.Sprintf("Proven infeasible. Commodity %d, from %s to %s, cannot be routed: %s.", why.Commodity,

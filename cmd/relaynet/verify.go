@@ -19,7 +19,8 @@ func verifyCommand() *cobra.Command {
 		Use:   "verify INSTANCE RESULT",
 		Short: "Check a design against its instance",
 		Long: `Check, in exact arithmetic and without the solver, that a result's design is feasible and costs what
-it claims. The bound is held against the cost, but cannot itself be checked.
+it claims. That covers a budget or a coverage, and every failure to be survived.
+The bound is held against the objective, but cannot itself be checked.
 
 Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot be read.`,
 		Example: "  relaynet verify network.json result.json\n  relaynet verify network.json result.json --routing tree",
@@ -41,7 +42,11 @@ Exit codes: 0 valid; 1 invalid, or the result holds no design; 2 a file cannot b
 				fmt.Fprintln(cmd.ErrOrStderr(), "invalid:", err)
 				return exitCode(exitFailure)
 			}
-			fmt.Fprintf(cmd.OutOrStdout(), "valid under %s routing, cost %s\n", rule, result.Objective)
+			measure := "cost"
+			if instance.Budget != nil {
+				measure = "volume served"
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "valid under %s routing, %s %s\n", rule, measure, result.Objective)
 			return nil
 		},
 	}

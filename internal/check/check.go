@@ -55,7 +55,10 @@ func (c *Checker) Design(result *shared.Result, routing shared.Routing) error {
 	if err := d.checkRoutes(result.Routes, routing); err != nil {
 		return err
 	}
-	return checkClaims(result, d.cost)
+	if err := d.checkGoal(); err != nil {
+		return err
+	}
+	return d.checkClaims(result)
 }
 
 // design is what a result buys.
@@ -64,7 +67,8 @@ type design struct {
 	walks  bool
 	relays map[string]bool
 	arcs   []bool
-	cost   shared.Decimal
+	// served is the volume that has a route, out of total.
+	cost, served, total shared.Decimal
 	// visited holds, by node, the number of the last route that was there. traced counts the routes, and nodes is the last.
 	visited []int
 	traced  int
@@ -117,18 +121,4 @@ func follow(arc *shared.Arc, from string) (string, bool) {
 		return arc.To, true
 	}
 	return arc.From, arc.Undirected && arc.To == from
-}
-
-func checkClaims(result *shared.Result, cost shared.Decimal) error {
-	switch {
-	case cost != *result.Objective:
-		return fmt.Errorf("the design costs %s, but the objective says %s", cost, result.Objective)
-	case result.Bound.Cmp(cost) > 0:
-		return fmt.Errorf("the bound %s is above the design's cost %s", result.Bound, cost)
-	case result.Status == shared.StatusOptimal && result.Bound != cost:
-		return fmt.Errorf("the status is optimal, but the bound %s is below the cost %s", result.Bound, cost)
-	case result.Status == shared.StatusInfeasible:
-		return errors.New("the status is infeasible, but the result holds a feasible design")
-	}
-	return nil
 }

@@ -26,15 +26,20 @@ func stopsAt(route *shared.Route, relays map[string]bool) (stops []int) {
 	return stops
 }
 
-// checkLimits takes a traced route. Without a list of stops, it stops wherever it can.
+// stops returns where a route stops. Without a list, that is wherever it can.
+func (d *design) stops(route *shared.Route) []int {
+	if route.Stops == nil {
+		return stopsAt(route, d.relays)
+	}
+	return route.Stops
+}
+
+// checkLimits takes a traced route.
 func (d *design) checkLimits(pair *shared.Commodity, route *shared.Route) error {
 	if pair.Source == pair.Target {
 		return nil
 	}
-	stops := route.Stops
-	if stops == nil {
-		stops = stopsAt(route, d.relays)
-	}
+	stops := d.stops(route)
 	for i, at := range stops {
 		if at < 0 || at >= len(route.Nodes) || (i > 0 && at <= stops[i-1]) {
 			return fmt.Errorf("its stops %v are not rising positions among its %d nodes", stops, len(route.Nodes))
@@ -55,7 +60,7 @@ func (d *design) checkLimits(pair *shared.Commodity, route *shared.Route) error 
 // checkReach holds a route against its ranges.
 func (d *design) checkReach(pair *shared.Commodity, route *shared.Route, stops []int) error {
 	reach, limit, end := Ranges(d.instance, pair)
-	since, used := route.Source, shared.Decimal{}
+	since, used := pair.Source, shared.Decimal{}
 	for at, here := range route.Nodes {
 		if _, found := slices.BinarySearch(stops, at); found {
 			since, used, limit = here, shared.Decimal{}, reach

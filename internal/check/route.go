@@ -12,8 +12,9 @@ func (d *design) checkRoutes(routes []shared.Route, routing shared.Routing) erro
 		return fmt.Errorf("there are %d routes for %d commodities", len(routes), len(d.instance.Commodities))
 	}
 	trees := make(forest)
-	for k, pair := range d.instance.Commodities {
-		err := d.checkRoute(pair, &routes[k])
+	for k := range routes {
+		pair := &d.instance.Commodities[k]
+		err := d.checkService(pair, &routes[k])
 		if err == nil && routing == shared.RoutingTree {
 			err = trees.add(&routes[k])
 		}
@@ -24,10 +25,7 @@ func (d *design) checkRoutes(routes []shared.Route, routing shared.Routing) erro
 	return nil
 }
 
-func (d *design) checkRoute(pair shared.Commodity, route *shared.Route) error {
-	if route.Source != pair.Source || route.Target != pair.Target {
-		return fmt.Errorf("it is labelled %q -> %q; routes must be in the order of the commodities", route.Source, route.Target)
-	}
+func (d *design) checkRoute(pair *shared.Commodity, route *shared.Route) error {
 	nodes, err := d.trace(pair, route.Arcs)
 	if err != nil {
 		return err
@@ -35,14 +33,14 @@ func (d *design) checkRoute(pair shared.Commodity, route *shared.Route) error {
 	if !slices.Equal(nodes, route.Nodes) {
 		return fmt.Errorf("it lists the nodes %q, but its arcs pass %q", route.Nodes, nodes)
 	}
-	if err := d.checkLimits(&pair, route); err != nil {
+	if err := d.checkLimits(pair, route); err != nil {
 		return err
 	}
-	return d.checkListedRelays(&pair, route)
+	return d.checkListedRelays(pair, route)
 }
 
 // trace returns the nodes of the simple path or walk that the arcs form from the source to the target.
-func (d *design) trace(pair shared.Commodity, arcs []int) ([]string, error) {
+func (d *design) trace(pair *shared.Commodity, arcs []int) ([]string, error) {
 	here := pair.Source
 	d.nodes, d.traced = append(d.nodes[:0], here), d.traced+1
 	for step, index := range arcs {
@@ -97,7 +95,7 @@ func (d *design) checkListedRelays(pair *shared.Commodity, route *shared.Route) 
 	for _, id := range route.Relays {
 		listed[id] = true
 	}
-	for _, end := range []string{route.Source, route.Target} {
+	for _, end := range []string{pair.Source, pair.Target} {
 		listed[end] = d.relays[end] // the list is of those between the ends
 	}
 	if err := d.checkReach(pair, route, stopsAt(route, listed)); err != nil && pair.Source != pair.Target {

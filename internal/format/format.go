@@ -21,14 +21,28 @@ func ReadInstance(path string) (*shared.Instance, error) {
 
 // ReadResult reads a result. If stdin is not nil, the path "-" stands for it.
 func ReadResult(path string, stdin io.Reader) (*shared.Result, error) {
+	file, err := openText(path, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return native.ReadResult(file)
+}
+
+// ReadOutcome is ReadResult for a file that may hold a curve instead.
+func ReadOutcome(path string, stdin io.Reader) (*shared.Result, *shared.Curve, error) {
+	file, err := openText(path, stdin)
+	if err != nil {
+		return nil, nil, err
+	}
+	return native.ReadOutcome(file)
+}
+
+func openText(path string, stdin io.Reader) (*source.File, error) {
 	file, err := source.Open(path, stdin, "")
 	if err != nil {
 		return nil, err
 	}
-	if err := file.RequireText(); err != nil {
-		return nil, err
-	}
-	return native.ReadResult(file)
+	return file, file.RequireText()
 }
 
 // WriteInstance writes relaynet's own JSON, with one node, arc or commodity per line.

@@ -102,7 +102,7 @@ func TestGermany50IsTheSameFromBothFormats(t *testing.T) {
 	if !reflect.DeepEqual(text.Nodes, nodeLink.Nodes) {
 		t.Error("the nodes differ")
 	}
-	if len(text.Commodities) != 662 || !slices.Equal(text.Commodities, nodeLink.Commodities) {
+	if len(text.Commodities) != 662 || !reflect.DeepEqual(text.Commodities, nodeLink.Commodities) {
 		t.Error("the commodities differ")
 	}
 	// Only the JSON states lengths: to 10 m, on a slightly larger earth than ours.

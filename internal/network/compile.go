@@ -27,14 +27,16 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	for i, node := range instance.Nodes {
 		ids[node.ID] = NodeID(i)
 	}
-	n := &Network{Instance: instance, Routing: routing}
+	n := &Network{Instance: instance, Routing: routing, Survives: survivalOf(instance)}
 	n.splitNodes()
 	limit, hasRules := instance.MaxDistance, FirstRule(instance) != ""
 	var measures []shared.Decimal
-	if hasRules {
-		if routing == shared.RoutingTree {
-			return nil, n.RefuseRules("tree routing")
+	if routing == shared.RoutingTree {
+		if err := n.RefuseRules("tree routing"); err != nil {
+			return nil, err
 		}
+	}
+	if hasRules {
 		measures, limit = ranges(instance)
 		for _, arc := range instance.Arcs {
 			measures = append(measures, arc.Length)
@@ -68,6 +70,7 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	if n.index(); hasRules {
 		n.indexMileage()
 	}
+	n.setGoal()
 	return n, nil
 }
 
@@ -180,7 +183,8 @@ func (n *Network) listElements(usable []Arc, limitBinds bool) error {
 	// With one source, some optimal design is an arborescence: by rule under tree routing, and without a
 	// binding limit because any design contains one that reaches the same nodes. An arborescence uses a link
 	// in one direction only, so selling the directions separately keeps the optimum and tightens the bound.
-	orient := n.HasOneSource() && (n.Routing == shared.RoutingTree || !limitBinds)
+	// Backups need more than an arborescence.
+	orient := n.HasOneSource() && (n.Routing == shared.RoutingTree || !limitBinds) && designRule(n.Instance) == ""
 	for _, arc := range usable {
 		input := &n.Instance.Arcs[arc.Input]
 		arc.Element = ElementID(len(costs))

@@ -167,10 +167,10 @@ func TestCompileRefuses(t *testing.T) {
 	}
 }
 
-func TestFractionalAmountRoundsDown(t *testing.T) {
+func TestFractionalObjectiveRoundsDown(t *testing.T) {
 	net := compile(t, fixture.Instance(t, "tiny/crossing.json"), shared.RoutingSimple)
 	for value, want := range map[float64]string{2.0 / 3: "0.666666", 7.5: "7.5", -1e-9: "0"} {
-		if got := net.FractionalAmount(value).String(); got != want {
+		if got := net.FractionalObjective(value).String(); got != want {
 			t.Errorf("%g: got %s, want %s", value, got, want)
 		}
 	}

@@ -1,7 +1,7 @@
 package network
 
 import (
-	"fmt"
+	"iter"
 	"slices"
 
 	"relaynet/shared"
@@ -10,33 +10,72 @@ import (
 // Design is a solution in a Network's numbering. It buys its relays and the arcs of its routes.
 // A Design is not changed once it is made.
 type Design struct {
+	// Cost is what the search minimises. Under a budget that is the volume lost, and Lead refines it: see Goal.
 	Cost   Cost     `json:"cost"`
+	Lead   int64    `json:"lead,omitempty"`
 	Relays []NodeID `json:"relays"`
-	// Routes is indexed by CommodityID.
+	// Routes is indexed by CommodityID. One that is left out has no arcs.
 	Routes [][]ArcID `json:"routes"`
+	// Backups is indexed likewise, or nil if there is no failure to survive.
+	Backups [][]Backup `json:"backups,omitempty"`
 }
 
-// NewDesign copies the routes, keeps those relays that a route stops at, and adds up the cost.
+// Backup is the route that a commodity takes after a failure.
+type Backup struct {
+	Route []ArcID `json:"route"`
+	After Failure `json:"after"`
+}
+
+// Score ranks a design. A nil one comes last.
+func (d *Design) Score() Score {
+	if d == nil {
+		return NoDesign
+	}
+	return Score{d.Cost, d.Lead}
+}
+
+// Beats reports whether d is strictly better. Either may be nil.
+func (d *Design) Beats(other *Design) bool { return d.Score().Beats(other.Score()) }
+
+// all yields the routes and their backups.
+func (d *Design) all() iter.Seq2[CommodityID, Backup] {
+	return func(yield func(CommodityID, Backup) bool) {
+		for k, route := range d.Routes {
+			if !yield(CommodityID(k), Backup{route, Intact}) {
+				return
+			}
+		}
+		for k, backups := range d.Backups {
+			for _, backup := range backups {
+				if !yield(CommodityID(k), backup) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// NewDesign takes over the routes, keeps those relays that a route stops at, and adds up the cost.
 // It does not check that the routes are feasible.
 func (n *Network) NewDesign(routes [][]ArcID, relays []NodeID) *Design {
-	design := &Design{Routes: make([][]ArcID, len(routes))}
-	passed := make([]bool, n.NodeCount())
+	return n.NewDesignWithBackups(routes, nil, relays)
+}
+
+// NewDesignWithBackups is NewDesign for any network. It returns nil if the design misses the Goal.
+func (n *Network) NewDesignWithBackups(routes [][]ArcID, backups [][]Backup, relays []NodeID) *Design {
+	design := &Design{Routes: routes, Backups: backups}
+	passed, offered := make([]bool, n.NodeCount()), make([]bool, n.NodeCount())
 	paid := make([]bool, len(n.Instance.Arcs))
-	offered := make([]bool, n.NodeCount())
 	for _, i := range relays {
 		offered[i] = true
 	}
 	var stops []int
-	for k, route := range routes {
-		design.Routes[k], stops = slices.Clone(route), n.appendStops(stops[:0], CommodityID(k), route, offered)
+	for k, way := range design.all() {
+		stops = n.appendStops(stops[:0], k, way, offered)
 		for _, at := range stops {
-			if at < len(route) {
-				passed[n.Arcs[route[at]].Tail] = true
-			} else {
-				passed[n.site[n.Commodities[k].Target]] = true
-			}
+			passed[n.SiteAt(k, way.Route, at)] = true
 		}
-		for _, a := range route {
+		for _, a := range way.Route {
 			arc := &n.Arcs[a]
 			// By input arc, since the two directions of an undirected one may be separate elements.
 			if !paid[arc.Input] {
@@ -52,17 +91,37 @@ func (n *Network) NewDesign(routes [][]ArcID, relays []NodeID) *Design {
 			design.Cost += n.Costs[Relay(i)]
 		}
 	}
-	slices.Sort(design.Relays)
+	if slices.Sort(design.Relays); n.Goal == nil {
+		return design
+	}
+	var lost shared.Decimal
+	for k, route := range routes {
+		if len(route) == 0 {
+			lost = lost.Add(n.Goal.Volumes[k])
+		}
+	}
+	score, allowed := n.Goal.Rate(design.Cost, lost)
+	if design.Cost, design.Lead = score.Cost, score.Lead; !allowed {
+		return nil
+	}
 	return design
 }
 
-// appendStops appends the fewest stops where there are rules, and otherwise every relay between the route's ends.
-func (n *Network) appendStops(stops []int, k CommodityID, route []ArcID, isRelay []bool) []int {
-	if n.Rules != nil {
-		fewest, _ := n.Stops(k, route, func(e ElementID) bool { return isRelay[e] })
-		return append(stops, fewest...)
+// SiteAt returns the node at a position on a route, from 0 at its source.
+func (n *Network) SiteAt(k CommodityID, route []ArcID, at int) NodeID {
+	if at < len(route) {
+		return n.Arcs[route[at]].Tail
 	}
-	for at, a := range route {
+	return n.site[n.Commodities[k].Target]
+}
+
+// appendStops appends the fewest stops where there are rules, and otherwise every relay between the route's ends.
+func (n *Network) appendStops(stops []int, k CommodityID, way Backup, isRelay []bool) []int {
+	if len(way.Route) > 0 && (n.Rules != nil || n.HasDesignRules()) {
+		stops, _ = n.AppendStops(stops, k, way.Route, func(e ElementID) bool { return isRelay[e] && Failure(e) != way.After })
+		return stops
+	}
+	for at, a := range way.Route {
 		if at > 0 && isRelay[n.Arcs[a].Tail] {
 			stops = append(stops, at)
 		}
@@ -76,87 +135,10 @@ func (n *Network) Bought(design *Design) []bool {
 	for _, i := range design.Relays {
 		bought[Relay(i)] = true
 	}
-	for _, route := range design.Routes {
-		for _, a := range route {
+	for _, way := range design.all() {
+		for _, a := range way.Route {
 			bought[n.Arcs[a].Element] = true
 		}
 	}
 	return bought
-}
-
-// Describe writes a design into the Objective, Relays, Arcs and Routes of a result, in the instance's terms.
-// It fails only if an index is out of range, so it is safe on a design from another process.
-// Whether the design is feasible, and costs what it claims, is for the checker to say.
-func (n *Network) Describe(design *Design, result *shared.Result) error {
-	if len(design.Routes) != len(n.Commodities) {
-		return fmt.Errorf("the design has %d routes for %d commodities", len(design.Routes), len(n.Commodities))
-	}
-	objective := n.Amount(design.Cost)
-	if design.Cost < 0 || (design.Cost > 0 && objective == shared.Decimal{}) {
-		return fmt.Errorf("the design's cost %d is out of range", design.Cost)
-	}
-	nodes := n.Instance.Nodes
-	relays, isRelay := []string{}, make([]bool, n.NodeCount())
-	for _, i := range design.Relays {
-		if i < 0 || int(i) >= len(nodes) {
-			return fmt.Errorf("the design has a relay at node %d of %d", i, len(nodes))
-		}
-		relays, isRelay[i] = append(relays, nodes[i].ID), true
-	}
-	routes, used := make([]shared.Route, 0, len(n.Instance.Commodities)), make([]bool, len(n.Instance.Arcs))
-	for i, pair := range n.Instance.Commodities {
-		var path []ArcID
-		k := n.commodityOf[i]
-		if k >= 0 {
-			path = design.Routes[k]
-		}
-		route := shared.Route{
-			Source: pair.Source, Target: pair.Target, Nodes: append(make([]string, 0, len(path)+1), pair.Source), Arcs: make([]int, 0, len(path)),
-			Relays: []string{}, Stops: []int{},
-		}
-		for step, a := range path {
-			if a < 0 || int(a) >= len(n.Arcs) {
-				return fmt.Errorf("the design uses arc %d of %d", a, len(n.Arcs))
-			}
-			arc := &n.Arcs[a]
-			if step > 0 && isRelay[arc.Tail] {
-				route.Relays = append(route.Relays, nodes[arc.Tail].ID)
-			}
-			route.Nodes, route.Arcs = append(route.Nodes, nodes[n.site[arc.Head]].ID), append(route.Arcs, int(arc.Input))
-			used[arc.Input] = true
-		}
-		if k >= 0 {
-			route.Stops = n.appendStops(route.Stops, k, path, isRelay)
-		}
-		routes = append(routes, route)
-	}
-	arcs := []shared.BoughtArc{}
-	for i, arc := range n.Instance.Arcs {
-		if used[i] {
-			arcs = append(arcs, shared.BoughtArc{Index: i, From: arc.From, To: arc.To})
-		}
-	}
-	result.Objective, result.Relays, result.Arcs, result.Routes = &objective, relays, arcs, routes
-	return nil
-}
-
-// DesignOf numbers the design of a result that the checker has accepted for this instance and routing rule.
-// Purchases that no route needs are left out, so the design may cost less than the result.
-func (n *Network) DesignOf(result *shared.Result) *Design {
-	routes := make([][]ArcID, len(n.Commodities))
-	for k, pair := range n.Commodities {
-		here := pair.Source
-		for _, input := range result.Routes[pair.Input].Arcs {
-			first, end := n.Out(here)
-			a := first + ArcID(slices.IndexFunc(n.Arcs[first:end], func(arc Arc) bool { return int(arc.Input) == input }))
-			routes[k], here = append(routes[k], a), n.Arcs[a].Head
-		}
-	}
-	var relays []NodeID
-	for i, node := range n.Instance.Nodes {
-		if n.RelayAllowed[i] && slices.Contains(result.Relays, node.ID) {
-			relays = append(relays, NodeID(i))
-		}
-	}
-	return n.NewDesign(routes, relays)
 }

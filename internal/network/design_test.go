@@ -21,6 +21,7 @@ func TestDesignsSurviveNumbering(t *testing.T) {
 			if err := errors.Join(net.Describe(design, got), check.Design(net.Instance, got, net.Routing)); err != nil {
 				return err
 			}
+			want.Sense, want.Cost, want.Served = shared.SenseMin, want.Objective, new(shared.Whole(uint64(len(want.Routes))))
 			if !reflect.DeepEqual(got, want) {
 				return fmt.Errorf("%+v comes back as %+v", want, got)
 			}

@@ -7,6 +7,7 @@ package network
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"fmt"
 	"math"
 	"math/big"
 	"slices"
@@ -62,6 +63,9 @@ type Network struct {
 	Limit Length
 	// Rules is indexed by CommodityID. It is nil if no commodity has any but the limit.
 	Rules []Rules
+	// Goal is nil if every commodity has to be served.
+	Goal     *Goal
+	Survives Survival
 	// Arcs is sorted by tail, then by length.
 	Arcs []Arc
 	// Costs is indexed by ElementID. A forbidden relay has cost 0.
@@ -89,6 +93,9 @@ func (n *Network) NodeCount() int { return len(n.RelayAllowed) }
 // Site returns the node of the instance that i stands for.
 func (n *Network) Site(i NodeID) NodeID { return n.site[i] }
 
+// Arrival returns the node at which routes to a node of the instance end: i itself, unless it has no transit.
+func (n *Network) Arrival(i NodeID) NodeID { return n.arrival[i] }
+
 // Out returns the half-open range of the arcs that leave i, shortest first.
 func (n *Network) Out(i NodeID) (first, end ArcID) { return n.firstOut[i], n.firstOut[i+1] }
 
@@ -113,6 +120,11 @@ func (n *Network) HasOneSource() bool {
 	return !slices.ContainsFunc(n.Commodities, func(c Commodity) bool { return c.Source != n.Commodities[0].Source })
 }
 
+// HasFreeLinks reports whether only relays cost anything.
+func (n *Network) HasFreeLinks() bool {
+	return !slices.ContainsFunc(n.Costs[n.NodeCount():], func(cost Cost) bool { return cost > 0 })
+}
+
 // TotalCost returns the cost of buying everything. It is at most 2^59.
 func (n *Network) TotalCost() Cost {
 	var total Cost
@@ -125,14 +137,6 @@ func (n *Network) TotalCost() Cost {
 // Amount converts a cost, at most the sum of all costs, to the instance's unit.
 func (n *Network) Amount(c Cost) shared.Decimal {
 	amount, _ := shared.FromMillionths(new(big.Int).Mul(big.NewInt(int64(c)), n.costUnit))
-	return amount
-}
-
-// FractionalAmount converts a finite LP value to the instance's unit, rounding down to six places.
-func (n *Network) FractionalAmount(c float64) shared.Decimal {
-	exact := new(big.Float).SetPrec(256).SetInt(n.costUnit)
-	millionths, _ := exact.Mul(exact, big.NewFloat(max(c, 0))).Int(nil)
-	amount, _ := shared.FromMillionths(millionths)
 	return amount
 }
 
@@ -163,6 +167,12 @@ func (n *Network) Fingerprint() [sha256.Size]byte {
 	}
 	for _, r := range n.Rules {
 		put(int64(r.Reach), int64(r.Start), int64(r.End), int64(r.Longest), int64(r.Stops))
+	}
+	if n.Survives.Any() {
+		data = fmt.Append(data, "survive", n.Survives.Link, n.Survives.Node, n.Survives.Relay)
+	}
+	if n.Goal != nil {
+		data = n.Goal.appendIdentity(data)
 	}
 	return sha256.Sum256(data)
 }

@@ -61,9 +61,22 @@ func FirstRule(instance *shared.Instance) string {
 	return ""
 }
 
+// designRule names a key that asks for other than the cheapest routes of all commodities, or returns "".
+func designRule(instance *shared.Instance) string {
+	switch {
+	case instance.Budget != nil:
+		return "budget"
+	case instance.Coverage != nil:
+		return "coverage"
+	case len(instance.Survive) > 0:
+		return "survive"
+	}
+	return ""
+}
+
 // RefuseRules returns an input error if the network has a rule that something cannot express.
 func (n *Network) RefuseRules(what string) error {
-	rule := FirstRule(n.Instance)
+	rule := cmp.Or(designRule(n.Instance), FirstRule(n.Instance))
 	if n.Walks() {
 		rule = "walk routing"
 	}
@@ -146,11 +159,11 @@ func stretched(shortest Length, detour shared.Decimal) Length {
 	return Length(length.Int64())
 }
 
-// Stops returns the fewest positions on a route, from 0 at its source, at which stops at the given relays keep it in
+// AppendStops appends the fewest positions on a route, from 0 at its source, at which stops at the given relays keep it in
 // range, and whether it then keeps to all of its rules. Each stop comes as late as it can, which is never worse.
-func (n *Network) Stops(k CommodityID, route []ArcID, hasRelay func(ElementID) bool) (stops []int, lawful bool) {
+func (n *Network) AppendStops(stops []int, k CommodityID, route []ArcID, hasRelay func(ElementID) bool) (_ []int, lawful bool) {
 	r, here := n.RulesOf(k), n.Commodities[k].Source
-	left, latest := r.Start, -1
+	left, latest, before := r.Start, -1, len(stops)
 	var since, length Length
 	for at := 0; at <= len(route); at++ {
 		if hasRelay(n.RelayAt(here)) {
@@ -169,7 +182,7 @@ func (n *Network) Stops(k CommodityID, route []ArcID, hasRelay func(ElementID) b
 		}
 		left, since = left-need, since+need
 	}
-	return stops, length <= r.Longest && len(stops) <= int(r.Stops)
+	return stops, length <= r.Longest && len(stops)-before <= int(r.Stops)
 }
 
 // way is an arc, seen from one end.

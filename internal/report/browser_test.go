@@ -52,6 +52,11 @@ func openTab(browser context.Context, t *testing.T, instance *shared.Instance, r
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "report.html")
 	must(t, WriteFile(path, instance, result))
+	return openFile(browser, t, path)
+}
+
+func openFile(browser context.Context, t *testing.T, path string) *tab {
+	t.Helper()
 	ctx, closeTab := chromedp.NewContext(browser)
 	must(t, chromedp.Do(ctx))
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Minute)

@@ -11,21 +11,23 @@ import (
 	"relaynet/internal/report/inert"
 )
 
-// writeCSV writes one flat table, whose cost column adds up to the objective.
+const volumeColumn = 13
+
+// writeCSV writes one flat table, whose cost column adds up to the design's.
 func writeCSV(out io.Writer, p *plan) error {
 	rows := [][]string{
-		{"kind", "index", "from", "to", "state", "two_way", "cost", "length", "routes", "detail", "stops", "detour", "range_left"},
+		{"kind", "index", "from", "to", "state", "two_way", "cost", "length", "routes", "detail", "stops", "detour", "range_left", "volume", "failures"},
 		{"result", "", "", "", string(p.result.Status), "", "", "", "", inert.Cell(p.verdict().String())},
 	}
 	for _, r := range p.Relays {
 		rows = append(rows, []string{
-			"relay", strconv.Itoa(r.Index), inert.Cell(r.ID), "", r.State(), "", r.Cost.String(), "", strconv.Itoa(r.Routes), "",
+			"relay", strconv.Itoa(r.Index), inert.Cell(r.ID), "", r.State(), "", r.Cost.String(), "", strconv.Itoa(r.Routes), volumeColumn: r.Volume.String(),
 		})
 	}
 	for _, a := range p.Arcs {
 		rows = append(rows, []string{
 			"arc", strconv.Itoa(a.Index), inert.Cell(a.From), inert.Cell(a.To), a.State(), strconv.FormatBool(a.TwoWay),
-			a.Cost.String(), a.Length.String(), strconv.Itoa(a.Routes), "",
+			a.Cost.String(), a.Length.String(), strconv.Itoa(a.Routes), volumeColumn: a.Volume.String(),
 		})
 	}
 	path := func(kind string, commodity int, nodes []string, length string) []string {
@@ -33,11 +35,23 @@ func writeCSV(out io.Writer, p *plan) error {
 		return []string{kind, strconv.Itoa(commodity), from, to, "", "", "", length, "", inert.Cell(strings.Join(nodes, " > "))}
 	}
 	for k, r := range p.Routes {
-		rows = append(rows, append(path("route", k, r.Nodes, r.Length), strconv.Itoa(len(r.Stops)), r.Detour))
+		if !r.IsServed() {
+			rows = append(rows, []string{"unserved", strconv.Itoa(k), inert.Cell(r.Source), inert.Cell(r.Target), volumeColumn: r.Volume.String()})
+			continue
+		}
+		rows = append(rows, append(path("route", k, r.Nodes, r.Length), strconv.Itoa(len(r.Stops)), r.Detour, "", r.Volume.String()))
 		for _, s := range r.Stretches {
 			rows = append(rows, append(path("stretch", k, s.Nodes, s.Length.String()), "", "", s.Left.String()))
 		}
+		for _, b := range r.Spares {
+			rows = append(rows, append(path("backup", k, b.Nodes, b.Length), strconv.Itoa(len(b.Stops)), b.Detour, "", "", inert.Cell(b.covering(p.instance))))
+		}
 	}
+	return writeTable(out, rows)
+}
+
+// writeTable fills the rows up to the length of the first.
+func writeTable(out io.Writer, rows [][]string) error {
 	for i, row := range rows {
 		rows[i] = append(row, make([]string, len(rows[0])-len(row))...)
 	}

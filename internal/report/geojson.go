@@ -56,6 +56,8 @@ type properties struct {
 	Stops          *int            `json:"stops,omitempty"`
 	Detour         json.Number     `json:"detour,omitempty"`
 	Routes         *int            `json:"routes,omitempty"`
+	Volume         *shared.Decimal `json:"volume,omitempty"`
+	Failures       string          `json:"failures,omitempty"`
 }
 
 // checkGeographic accepts an instance in which some node has a place on Earth and none has an impossible one.
@@ -113,12 +115,26 @@ func (p *plan) features() []feature {
 		features = append(features, feature{"Feature", p.geometry(nodes, arcs), about})
 	}
 	add := func(about properties, nodes ...string) { addAlong(about, nil, nodes...) }
-	for k, r := range p.Routes {
-		about := properties{
-			Kind: "route", Index: k, From: r.Source, To: r.Target, Length: json.Number(r.Length), LongestStretch: &r.Longest,
-			Stops: new(len(r.Stops)), Detour: json.Number(r.Detour),
+	hasVolumes := p.HasVolumes()
+	volume := func(v shared.Decimal) *shared.Decimal {
+		if hasVolumes {
+			return &v
 		}
-		addAlong(about, r.Arcs, r.Nodes...)
+		return nil
+	}
+	for k, r := range p.Routes {
+		about := properties{Kind: "unserved", Index: k, From: r.Source, To: r.Target, Volume: volume(r.Volume)}
+		if !r.IsServed() {
+			add(about, r.Source, r.Target)
+			continue
+		}
+		for b, way := range append([]route{r}, r.Spares...) {
+			about.Kind, about.Length, about.LongestStretch = "route", json.Number(way.Length), &way.Longest
+			if about.Stops, about.Detour = new(len(way.Stops)), json.Number(way.Detour); b > 0 {
+				about.Kind, about.Failures = "backup", way.covering(p.instance)
+			}
+			addAlong(about, way.Arcs, way.Nodes...)
+		}
 	}
 	if blame := p.blame; blame != nil {
 		add(properties{Kind: "unroutable", Index: blame.Commodity, From: blame.Source, To: blame.Target}, blame.Source, blame.Target)
@@ -126,7 +142,7 @@ func (p *plan) features() []feature {
 	for _, a := range p.Arcs {
 		addAlong(properties{
 			Kind: "arc", Index: a.Index, From: a.From, To: a.To, State: a.State(), TwoWay: &a.TwoWay,
-			Cost: &a.Cost, Length: json.Number(a.Length.String()), Routes: &a.Routes,
+			Cost: &a.Cost, Length: json.Number(a.Length.String()), Routes: &a.Routes, Volume: volume(a.Volume),
 		}, []int{a.Index}, a.From, a.To)
 	}
 	terminal := p.terminals()
@@ -134,7 +150,7 @@ func (p *plan) features() []feature {
 		add(properties{Kind: "node", Index: i, Name: node.ID, Terminal: &terminal[i]}, node.ID)
 	}
 	for _, r := range p.Relays {
-		add(properties{Kind: "relay", Index: r.Index, Name: r.ID, State: r.State(), Cost: &r.Cost, Routes: &r.Routes}, r.ID)
+		add(properties{Kind: "relay", Index: r.Index, Name: r.ID, State: r.State(), Cost: &r.Cost, Routes: &r.Routes, Volume: volume(r.Volume)}, r.ID)
 	}
 	return features
 }

@@ -13,6 +13,8 @@ import (
 type chart struct {
 	// Incumbent and Bound are path data.
 	Incumbent, Bound string
+	// Side says which bound that is.
+	Side string
 	// Found marks each better design.
 	Found        []point
 	Times, Costs []tick
@@ -28,7 +30,7 @@ type tick struct {
 }
 
 // newChart returns nil if the result has no history worth drawing.
-func newChart(result *shared.Result) *chart {
+func newChart(result *shared.Result, maximizes bool) *chart {
 	if len(result.History) == 0 || result.Status == shared.StatusInfeasible {
 		return nil
 	}
@@ -36,7 +38,7 @@ func newChart(result *shared.Result) *chart {
 	slices.SortStableFunc(samples, func(a, b shared.Sample) int { return cmp.Compare(a.Seconds, b.Seconds) })
 	end := max(samples[len(samples)-1].Seconds, result.Stats.Seconds, 1e-3)
 	samples = append(samples, shared.Sample{Seconds: end, Objective: result.Objective, Bound: result.Bound})
-	c := &chart{Changes: slices.CompactFunc(samples, func(a, b shared.Sample) bool {
+	c := &chart{Side: map[bool]string{false: "Lower", true: "Upper"}[maximizes], Changes: slices.CompactFunc(samples, func(a, b shared.Sample) bool {
 		return a.Bound == b.Bound && sameObjective(a, b)
 	})}
 	low, high := costRange(c.Changes)

@@ -14,7 +14,7 @@ func TestChartStepsThroughTheHistoryToTheResult(t *testing.T) {
 	c := newChart(&shared.Result{
 		Status: shared.StatusOptimal, Objective: best, Bound: *best, Stats: shared.Stats{Seconds: 10},
 		History: []shared.Sample{sample(0, nil, 20), sample(1, nil, 100), sample(2, first, 100), sample(3, first, 100), sample(5, best, 100)},
-	})
+	}, false)
 	// Costs run from 92 at the bottom to 208 at the top.
 	if want := "M20 6.9H50V50H100"; c.Incumbent != want {
 		t.Errorf("the incumbent is %s, want %s", c.Incumbent, want)
@@ -28,7 +28,7 @@ func TestChartStepsThroughTheHistoryToTheResult(t *testing.T) {
 }
 
 func TestChartOfARunThatGotNowhere(t *testing.T) {
-	c := newChart(&shared.Result{Status: shared.StatusUnknown, History: []shared.Sample{{}}})
+	c := newChart(&shared.Result{Status: shared.StatusUnknown, History: []shared.Sample{{}}}, false)
 	if c.Incumbent != "" || c.Bound != "M0 100H100" {
 		t.Errorf("got %+v", c)
 	}

@@ -18,10 +18,12 @@ type page struct {
 	Verdict verdict
 	Scene   *scene
 	// Still stands in for the map where scripts are off, as in many mail previews.
-	Still     *sheet
-	Figures   []figure
-	Split     []share
-	Total     *shared.Decimal
+	Still   *sheet
+	Figures []figure
+	Split   []share
+	Legend  []legendEntry
+	// Curve is set for the page of a curve, which has no figures, picker or tables of one design.
+	Curve     *curve
 	Choices   []choice
 	Chart     *chart
 	Run       []figure
@@ -42,22 +44,28 @@ type share struct {
 type choice struct{ Text, Longest string }
 
 func writeHTML(out io.Writer, p *plan) error {
-	script, err := joinAssets("dom.js", "view.js", "labels.js", "backdrop.js", "map.js", "inspector.js", "picker.js", "main.js")
+	drawn := newScene(p)
+	return writePage(out, page{
+		plan: p, Verdict: p.verdict(), Scene: drawn, Legend: drawn.Legend(), Figures: p.figures(), Split: p.shares(), Choices: p.choices(),
+		Chart: newChart(p.result, p.instance.Budget != nil), Run: p.run(),
+	}, drawn)
+}
+
+// writePage completes a page with its script, and with a still of the scene.
+func writePage(out io.Writer, p page, still *scene) error {
+	script, err := joinAssets("dom.js", "view.js", "labels.js", "backdrop.js", "map.js", "inspector.js", "picker.js", "curve.js", "main.js")
 	if err != nil {
 		return err
 	}
 	sum := sha256.Sum256([]byte(script))
-	drawn := newScene(p)
-	bare := *drawn
+	bare := *still
 	bare.Candidates, bare.Spare = nil, nil // they would double the page's size
-	return execute(out, "page.html.tmpl", page{
-		plan: p, Verdict: p.verdict(), Scene: drawn, Still: newSheet(&bare, p.verdict()),
-		Figures: p.figures(), Split: p.shares(), Total: p.result.Objective, Choices: p.choices(),
-		Chart: newChart(p.result), Run: p.run(),
-		Script:    template.JS(script),
-		ScriptSum: base64.StdEncoding.EncodeToString(sum[:]),
-	})
+	p.Still, p.Script, p.ScriptSum = newSheet(&bare, p.verdict()), template.JS(script), base64.StdEncoding.EncodeToString(sum[:])
+	return execute(out, "page.html.tmpl", p)
 }
+
+// Survives reports whether there are backups to show.
+func (p page) Survives() bool { return len(p.instance.Survive) > 0 }
 
 // PickerRows is the height of the list of commodities.
 func (p page) PickerRows() int { return min(len(p.Choices)+1, 11) }
@@ -95,11 +103,19 @@ func (p *plan) figures() []figure {
 		}
 		return f
 	}
-	commodities.Note = "all routed"
-	return []figure{
-		{"Total cost", amount(*r.Objective), fmt.Sprintf("bound %s, gap %s", amount(r.Bound), gapText(*r.Objective, r.Bound))},
-		built("New relays", relays), built("New arcs", arcs), commodities, limit,
+	if commodities.Note = "all routed"; len(p.Unserved) > 0 {
+		commodities.Note = count(len(p.Unserved)) + " not served"
 	}
+	cost := figure{"Total cost", amount(p.Cost), fmt.Sprintf("bound %s, gap %s", amount(r.Bound), gapText(p.Cost, r.Bound))}
+	volume := figure{"Volume served", p.ShareText(), amount(p.Served) + " of " + amount(p.Total)}
+	goal := []figure{cost}
+	if in.Budget != nil {
+		cost.Note, volume.Note = "of a budget of "+amount(*in.Budget), volume.Note+", gap "+gapText(r.Bound, p.Served)
+		goal = []figure{volume, cost}
+	} else if in.Coverage != nil {
+		goal = append(goal, volume)
+	}
+	return append(goal, built("New relays", relays), built("New arcs", arcs), commodities, limit)
 }
 
 func (p *plan) shares() []share {
@@ -108,8 +124,8 @@ func (p *plan) shares() []share {
 	}
 	relays, arcs := p.split()
 	return []share{
-		{relays, "relays", "Relays", percentOf(relays.Cost, *p.result.Objective)},
-		{arcs, "arcs", "Arcs", percentOf(arcs.Cost, *p.result.Objective)},
+		{relays, "relays", "Relays", percentOf(relays.Cost, p.Cost)},
+		{arcs, "arcs", "Arcs", percentOf(arcs.Cost, p.Cost)},
 	}
 }
 
@@ -119,7 +135,9 @@ func (p *plan) choices() []choice {
 	choices := make([]choice, len(p.Routes))
 	for k, r := range p.Routes {
 		choices[k].Text = isolated(r.Source) + " → " + isolated(r.Target)
-		if p.instance.MaxDistance != (shared.Decimal{}) {
+		if !r.IsServed() {
+			choices[k].Longest = "not served"
+		} else if p.instance.MaxDistance != (shared.Decimal{}) {
 			choices[k].Longest = fmt.Sprintf("%.0f%%", math.Floor(r.Strain+1e-9))
 		}
 	}

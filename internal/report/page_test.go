@@ -24,6 +24,8 @@ func TestPageInChromium(t *testing.T) {
 		"a phone":                  fitsAPhone,
 		"a large network":          copesWithSize,
 		"results without a design": explainsNoDesign,
+		"backups and the unserved": showsBackupsAndWhatIsNotServed,
+		"a curve":                  showsEachDesignOfACurve,
 		"without scripts":          showsAStillMap,
 	} {
 		t.Run(name, func(t *testing.T) { test(browser, t) })

@@ -19,6 +19,8 @@ type plan struct {
 	Relays []relay
 	Arcs   []arc
 	Routes []route
+	Cost   shared.Decimal
+	service
 	// blame is the commodity that cannot be routed, if one is known.
 	blame *shared.Infeasibility
 }
@@ -28,10 +30,16 @@ type item struct {
 	// Index is the place among the instance's nodes or arcs.
 	Index int
 	Cost  shared.Decimal
-	// Routes counts the routes that pass through the item.
-	Routes int
+	load
 	// continues marks a later piece of a link, and paidBefore one whose link has a cost on an earlier piece.
 	continues, paidBefore bool
+}
+
+// load is what passes through an item.
+type load struct {
+	// Routes counts the commodities' own routes, and Volume adds up theirs. Backups counts the further ones that need it after a failure.
+	Routes, Backups int
+	Volume          shared.Decimal
 }
 
 // Existing reports whether the item is infrastructure that is already there.
@@ -70,31 +78,18 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 		p.exists = append(p.exists, a.Cost == shared.Decimal{} && (!a.Continues || p.exists[i-1]))
 	}
 	p.Routes = newRoutes(instance, result)
-	overArc, throughNode := map[int]int{}, map[string]int{}
-	for _, r := range p.Routes {
-		for _, index := range slices.Compact(slices.Sorted(slices.Values(r.Arcs))) { // a walk may pass twice
-			overArc[index]++
-		}
-		var passed []string
-		for at, id := range r.Nodes {
-			if (at > 0 && at < len(r.Arcs)) || slices.Contains(r.Stops, at) {
-				passed = append(passed, id)
-			}
-		}
-		slices.Sort(passed)
-		for _, id := range slices.Compact(passed) {
-			throughNode[id]++
-		}
-	}
+	overArc, throughNode := loads(p.Routes, func(r *route) []int { return r.Arcs }), loads(p.Routes, (*route).passed)
 	for _, id := range result.Relays {
 		i := p.index[id]
-		p.Relays = append(p.Relays, relay{item{Index: i, Cost: *instance.Nodes[i].RelayCost, Routes: throughNode[id]}, id})
+		p.Relays = append(p.Relays, relay{item{Index: i, Cost: *instance.Nodes[i].RelayCost, load: throughNode[id]}, id})
 	}
 	for _, bought := range result.Arcs {
 		a := instance.Arcs[bought.Index]
 		it := item{bought.Index, a.Cost, overArc[bought.Index], a.Continues, !p.exists[bought.Index]}
 		p.Arcs = append(p.Arcs, arc{it, a.From, a.To, a.Length, a.Undirected})
 	}
+	relays, arcs := p.split()
+	p.Cost, p.service = relays.Cost.Add(arcs.Cost), newService(p.Routes)
 	if result.Status == shared.StatusInfeasible {
 		if p.blame = result.Infeasible; p.blame == nil {
 			p.blame = p.outOfReach()
@@ -103,6 +98,30 @@ func newPlan(instance *shared.Instance, result *shared.Result) *plan {
 	slices.SortFunc(p.Relays, func(a, b relay) int { return a.compare(b.item) })
 	slices.SortFunc(p.Arcs, func(a, b arc) int { return a.compare(b.item) })
 	return p
+}
+
+// loads adds up the routes by the items that they use, each once although a walk may pass twice.
+func loads[K cmp.Ordered](routes []route, items func(*route) []K) map[K]load {
+	sums := make(map[K]load)
+	for k := range routes {
+		r := &routes[k]
+		own := slices.Compact(slices.Sorted(slices.Values(items(r))))
+		for _, key := range own {
+			sums[key] = load{sums[key].Routes + 1, sums[key].Backups, sums[key].Volume.Add(r.Volume)}
+		}
+		var further []K
+		for b := range r.Spares {
+			further = append(further, items(&r.Spares[b])...)
+		}
+		slices.Sort(further)
+		for _, key := range slices.Compact(further) {
+			if sum := sums[key]; !slices.Contains(own, key) {
+				sum.Backups++
+				sums[key] = sum
+			}
+		}
+	}
+	return sums
 }
 
 // tally sums one kind of item.

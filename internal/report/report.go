@@ -120,9 +120,8 @@ func checkBlame(instance *shared.Instance, blame *shared.Infeasibility) error {
 	if blame == nil {
 		return nil
 	}
-	pair := shared.Commodity{Source: blame.Source, Target: blame.Target}
-	if k := blame.Commodity; k < 0 || k >= len(instance.Commodities) || instance.Commodities[k] != pair {
-		return fmt.Errorf("the instance has no commodity %d from %q to %q", k, pair.Source, pair.Target)
+	if k, pairs := blame.Commodity, instance.Commodities; k < 0 || k >= len(pairs) || pairs[k].Source != blame.Source || pairs[k].Target != blame.Target {
+		return fmt.Errorf("the instance has no commodity %d from %q to %q", k, blame.Source, blame.Target)
 	}
 	return nil
 }

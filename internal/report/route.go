@@ -12,6 +12,12 @@ import (
 
 type route struct {
 	shared.Route
+	// Index is the commodity's place in the instance.
+	Index  int
+	Volume shared.Decimal
+	// Spares are the backups, and Covers the failures after which one of those is taken.
+	Spares []route
+	Covers []check.Threat
 	// Length is the exact total, and Detour the part by which that exceeds the shortest path, or "" if that is 0 long.
 	Length, Detour string
 	Longest        shared.Decimal
@@ -35,23 +41,42 @@ func newRoutes(instance *shared.Instance, result *shared.Result) []route {
 		isRelay[id] = true
 	}
 	routes, atlas := make([]route, len(result.Routes)), check.Atlas{Instance: instance}
-	for k, path := range result.Routes {
-		reach, start, end := check.Ranges(instance, &instance.Commodities[k])
+	describe := func(k int, path shared.Route) route {
+		pair := &instance.Commodities[k]
+		reach, start, end := check.Ranges(instance, pair)
+		r := route{Route: path, Index: k, Volume: pair.Weight()}
 		for at, id := range path.Nodes {
-			if result.Routes[k].Stops == nil && isRelay[id] && len(path.Arcs) > 0 && (at > 0 || start != reach) &&
-				(at < len(path.Arcs) || end != shared.Decimal{}) {
-				path.Stops = append(path.Stops, at)
+			if path.Stops == nil && isRelay[id] && len(path.Arcs) > 0 && (at > 0 || start != reach) && (at < len(path.Arcs) || end != shared.Decimal{}) {
+				r.Stops = append(r.Stops, at)
 			}
 		}
-		r := &routes[k]
-		r.Route = path
 		if length := r.cut(instance, reach, start); length > 0 {
-			if shortest := atlas.Shortest(path.Source, path.Target).Float64(); shortest > 0 {
+			if shortest := atlas.Shortest(pair.Source, pair.Target).Float64(); shortest > 0 {
 				r.Detour = strconv.FormatFloat(max(rounded(length/shortest-1, 1e4), 0), 'f', -1, 64)
 			}
 		}
+		return r
+	}
+	for k, path := range result.Routes {
+		routes[k] = describe(k, path)
+		for _, backup := range path.Backups {
+			routes[k].Spares = append(routes[k].Spares, describe(k, backup))
+		}
+		if len(path.Backups) > 0 {
+			routes[k].assignFailures(instance)
+		}
 	}
 	return routes
+}
+
+// passed lists the nodes between the route's ends, and the ends at which it stops.
+func (r *route) passed() (ids []string) {
+	for at, id := range r.Nodes {
+		if (at > 0 && at < len(r.Arcs)) || slices.Contains(r.Stops, at) {
+			ids = append(ids, id)
+		}
+	}
+	return ids
 }
 
 // cut makes the stretches, and returns the route's length.
@@ -84,19 +109,4 @@ func (r *route) detourForPeople() string {
 		return ""
 	}
 	return fmt.Sprintf("%.1f%%", 100*part)
-}
-
-// RouteFacts returns, for each route of a checked result, its stops, length and detour in a few words, or "" if it
-// has no length.
-func RouteFacts(instance *shared.Instance, result *shared.Result) []string {
-	facts := make([]string, len(result.Routes))
-	for k, r := range newRoutes(instance, result) {
-		if r.Longest == (shared.Decimal{}) {
-			continue
-		}
-		if facts[k] = counted(len(r.Stops), "stop", "stops") + ", length " + r.Length; r.Detour != "" {
-			facts[k] += ", detour " + r.detourForPeople()
-		}
-	}
-	return facts
 }

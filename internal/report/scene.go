@@ -34,6 +34,8 @@ type scene struct {
 	// Limit is empty if it plays no part.
 	Limit  string
 	Routes []trail
+	// Variants holds the designs of a curve.
+	Variants []variant `json:",omitempty"`
 }
 
 // site is a node on the map.
@@ -76,6 +78,12 @@ type trail struct {
 	Length, Detour string
 	Stops          []int
 	Stretches      []leg
+	// Volume is empty if the instance has none. A commodity that is Unserved has only its ends as Nodes.
+	Volume   string  `json:",omitempty"`
+	Unserved bool    `json:",omitempty"`
+	Backups  []trail `json:",omitempty"`
+	// Covers names the failures after which a backup is taken.
+	Covers string `json:",omitempty"`
 }
 
 // leg is a stretch of a trail.
@@ -86,8 +94,9 @@ type leg struct {
 	Percent float64
 }
 
-func newScene(p *plan) *scene {
-	placed := layout.Of(p.instance, p.result.Arcs...)
+func newScene(p *plan) *scene { return drawScene(p, layout.Of(p.instance, p.result.Arcs...)) }
+
+func drawScene(p *plan, placed layout.Layout) *scene {
 	s := &scene{Size: placed.Size, Span: placed.Span, Unit: placed.Unit, Note: placed.Note}
 	if p.HasLengths() {
 		s.Limit = amount(p.instance.MaxDistance)
@@ -130,6 +139,11 @@ func (s *scene) addNodes(p *plan, placed layout.Layout) {
 			n.Marks, n.About = append(n.Marks, "estimated"), n.About+" · position estimated"
 		}
 		s.Nodes = append(s.Nodes, n)
+	}
+	if p.HasVolumes() {
+		for _, r := range p.Relays {
+			s.Nodes[r.Index].About += " · volume " + amount(r.Volume)
+		}
 	}
 }
 
@@ -189,11 +203,26 @@ func (s *scene) addRoutes(p *plan) {
 	for i, a := range p.Arcs {
 		drawnAs[a.Index] = i
 	}
-	for _, r := range p.Routes {
+	trace := func(r *route) trail {
 		t := trail{Nodes: lookUp(p.index, r.Nodes), Arcs: lookUp(drawnAs, r.Arcs), Length: grouped(r.Length), Detour: r.detourForPeople(), Stops: r.Stops}
 		for _, part := range r.Stretches {
 			percent := rounded(percentOf(part.Length, part.Range), 100)
 			t.Stretches = append(t.Stretches, leg{lookUp(p.index, part.Nodes), amount(part.Length), amount(part.Range), amount(part.Left), percent})
+		}
+		return t
+	}
+	hasVolumes := p.HasVolumes()
+	for _, r := range p.Routes {
+		t := trace(&r)
+		if t.Unserved = !r.IsServed(); t.Unserved {
+			t.Nodes = []int{p.index[r.Source], p.index[r.Target]}
+		}
+		if hasVolumes {
+			t.Volume = amount(r.Volume)
+		}
+		for _, spare := range r.Spares {
+			t.Backups = append(t.Backups, trace(&spare))
+			t.Backups[len(t.Backups)-1].Covers = spare.covering(p.instance)
 		}
 		s.Routes = append(s.Routes, t)
 	}

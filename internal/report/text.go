@@ -59,10 +59,10 @@ func percentOf(part, whole shared.Decimal) float64 {
 }
 
 // gapText never shows an open gap as 0%.
-func gapText(objective, bound shared.Decimal) string {
-	gap := 100 - percentOf(bound, objective)
+func gapText(upper, lower shared.Decimal) string {
+	gap := 100 - percentOf(lower, upper)
 	switch {
-	case bound.Cmp(objective) >= 0:
+	case lower.Cmp(upper) >= 0:
 		return "0%"
 	case gap < 0.01:
 		return "under 0.01%"

@@ -29,13 +29,22 @@ func (p *plan) verdict() verdict {
 	case shared.StatusOptimal:
 		v.Headline = "Proven optimal"
 		v.Detail = p.purchase() + " No design costs less" + p.underRule() + "."
+		if p.instance.Budget != nil {
+			v.Detail = p.purchase() + " No design serves more" + p.underRule() + "."
+		}
 	case shared.StatusFeasible:
 		v.Headline = "Valid, not proven optimal"
-		v.Detail = fmt.Sprintf("%s The search %s; no design costs less than %s%s.",
-			p.purchase(), stopText(r.StopReason), amount(r.Bound), p.underRule())
+		claim := "costs less"
+		if p.instance.Budget != nil {
+			claim = "serves more"
+		}
+		v.Detail = fmt.Sprintf("%s The search %s; no design %s than %s%s.", p.purchase(), stopText(r.StopReason), claim, amount(r.Bound), p.underRule())
 	case shared.StatusInfeasible:
 		v.Headline = "Proven infeasible"
-		v.Detail = "No choice of arcs and relays routes every commodity" + p.underRule() + "."
+		v.Detail = "No choice of arcs and relays routes every commodity" + p.underRule() + p.surviving() + "."
+		if p.instance.Coverage != nil {
+			v.Detail = "No choice of arcs and relays gives a coverage of " + p.instance.Coverage.String() + p.surviving() + "."
+		}
 		if blame := p.blame; blame != nil {
 			v.Detail += fmt.Sprintf(" Commodity %d, from %s to %s, cannot be routed", blame.Commodity, inert.Visible(blame.Source), inert.Visible(blame.Target))
 			v.Detail = strings.TrimRight(v.Detail+": "+inert.Visible(blame.Reason), ":. ") + "."
@@ -56,7 +65,18 @@ func (p *plan) verdict() verdict {
 	return v
 }
 
+// purchase says what to build, and what that serves where there is more to say than "all".
 func (p *plan) purchase() string {
+	switch {
+	case p.Chooses():
+		return fmt.Sprintf("%s That serves %s of the volume%s.", p.building(), p.ShareText(), p.surviving())
+	case len(p.instance.Survive) > 0:
+		return fmt.Sprintf("%s Every commodity keeps a route%s.", p.building(), p.surviving())
+	}
+	return p.building()
+}
+
+func (p *plan) building() string {
 	relays, arcs := p.split()
 	if relays.New+arcs.New == 0 {
 		return "Nothing has to be built."
@@ -68,13 +88,18 @@ func (p *plan) purchase() string {
 	if arcs.New > 0 {
 		parts = append(parts, counted(arcs.New, "arc", "arcs"))
 	}
-	return fmt.Sprintf("Build %s at a cost of %s.", strings.Join(parts, " and "), amount(*p.result.Objective))
+	return fmt.Sprintf("Build %s at a cost of %s.", strings.Join(parts, " and "), amount(p.Cost))
 }
 
-// underRule qualifies a claim that was proven for trees only.
+// underRule qualifies a claim about all designs.
 func (p *plan) underRule() string {
-	if p.result.Routing == shared.RoutingTree {
+	switch in := p.instance; {
+	case p.result.Routing == shared.RoutingTree:
 		return " with one tree per source"
+	case in.Budget != nil:
+		return " within the budget of " + amount(*in.Budget)
+	case in.Coverage != nil:
+		return " for a coverage of " + in.Coverage.String()
 	}
 	return ""
 }

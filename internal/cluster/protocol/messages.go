@@ -58,8 +58,8 @@ type Beacon struct {
 	Generation uint32
 	Phase      Phase
 	Hungry     bool
-	// Cutoff is the cost of the coordinator's incumbent.
-	Cutoff network.Cost
+	// Cutoff is the score of the coordinator's incumbent.
+	Cutoff network.Score
 	// Incumbent is left out when the receiver should have it already.
 	Incumbent *network.Design
 	// Recall lists the slices to end now.
@@ -78,8 +78,8 @@ type Presence struct {
 	Worker string
 	// Threads counts those that are not busy with another job.
 	Threads int
-	// Cutoff is the cost of the worker's incumbent.
-	Cutoff network.Cost
+	// Cutoff is the score of the worker's incumbent.
+	Cutoff network.Score
 }
 
 // Heartbeat renews a worker's leases. The answer is a Beacon.

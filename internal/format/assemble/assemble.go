@@ -44,7 +44,8 @@ func Instance(input Input, options *Options) (*shared.Instance, error) {
 		byID: map[string]int{}, byName: map[string]int{}, aliases: map[string][]int{}, unread: map[sheet.Kind]bool{},
 	}
 	for _, step := range []func() error{
-		b.setLimit, b.setRouteLimits, b.readNodes, b.readLinks, b.restrictNodes, b.priceRelays, b.measureLinks, b.priceLinks, b.listArcs, b.chooseCommodities,
+		b.setLimit, b.setRouteLimits, b.setDesignRules, b.readNodes, b.readLinks, b.restrictNodes,
+		b.priceRelays, b.measureLinks, b.priceLinks, b.listArcs, b.chooseCommodities,
 	} {
 		if err := step(); err != nil {
 			return nil, err

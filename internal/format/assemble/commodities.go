@@ -12,6 +12,7 @@ import (
 
 type demand struct {
 	shared.Commodity
+	// volume ranks demands, also those that are too large or small for a Decimal.
 	volume float64
 }
 
@@ -58,7 +59,8 @@ func (b *builder) takeDemands(s *sheet.Sheet) error {
 	if view == nil || b.nodesUnknown() {
 		return err
 	}
-	if b.LargestDemands > 0 && !view.Has(sheet.Volume) {
+	ownVolumes := b.Exact && b.MoreDemands == nil && slices.ContainsFunc(b.Pairs, func(pair shared.Commodity) bool { return pair.Volume != nil })
+	if b.LargestDemands > 0 && !view.Has(sheet.Volume) && !ownVolumes {
 		b.need("--demands FILE with volumes, or --demand-columns volume=COLUMN", "--largest-demands needs volumes, and %s has none", s.File)
 		return nil
 	}
@@ -75,13 +77,12 @@ func (b *builder) takeDemands(s *sheet.Sheet) error {
 		return view.Errorf(sheet.Row{}, "no demand between two nodes has a volume above 0; --demand-columns volume= takes all rows")
 	case b.LargestDemands > 0:
 		demands = b.largest(demands)
-	case view.Has(sheet.Volume):
-		b.Notef("every demand is a commodity, %d in all; volumes do not change the design (--largest-demands picks some)", len(demands))
+	case view.Has(sheet.Volume) && !b.weighsVolumes():
+		b.Notef("every demand is a commodity, %d in all; volumes matter only to --budget, --coverage and --largest-demands", len(demands))
+	case b.weighsVolumes() && !view.Has(sheet.Volume) && !b.Exact:
+		b.Notef("the demands have no volumes, so each counts as 1 (--demand-columns volume=COLUMN names them)")
 	}
-	for _, d := range demands {
-		b.instance.Commodities = append(b.instance.Commodities, d.Commodity)
-	}
-	return nil
+	return b.addDemands(demands)
 }
 
 func (b *builder) readDemands(view *sheet.View, zones *zoning) (demands []demand, err error) {
@@ -101,7 +102,7 @@ func (b *builder) readDemands(view *sheet.View, zones *zoning) (demands []demand
 		}
 		var d demand
 		if b.Exact && b.MoreDemands == nil {
-			d.Commodity = b.Pairs[at]
+			d = demand{b.Pairs[at], b.Pairs[at].Weight().Float64()}
 		} else if err := limits.read(row, &d.Commodity); err != nil {
 			return nil, err
 		}
@@ -118,6 +119,9 @@ func (b *builder) readDemands(view *sheet.View, zones *zoning) (demands []demand
 			}
 			if d.volume == 0 {
 				continue
+			}
+			if exact, err := view.Decimal(row, sheet.Volume); err == nil { // otherwise it is too large, as addDemands says
+				d.Volume = &exact
 			}
 		}
 		if zones != nil {
@@ -144,10 +148,14 @@ func (b *builder) largest(rows []demand) []demand {
 	var demands []demand
 	position := make(map[shared.Commodity]int, len(rows))
 	for _, row := range rows {
-		if at, seen := position[row.Commodity]; seen {
-			demands[at].volume += row.volume
+		key := row.Commodity
+		key.Volume = nil
+		if at, seen := position[key]; seen {
+			if demands[at].volume += row.volume; demands[at].volume < 1e18 {
+				demands[at].Volume = new(demands[at].Weight().Add(row.Weight()))
+			}
 		} else {
-			position[row.Commodity], demands = len(demands), append(demands, row)
+			position[key], demands = len(demands), append(demands, row)
 		}
 	}
 	if repeats := len(rows) - len(demands); repeats > 0 {

@@ -37,6 +37,7 @@ const (
 type Options struct {
 	MaxDistance *shared.Decimal
 	shared.RouteLimits
+	shared.DesignRules
 
 	RelayCost, DefaultRelayCost *shared.Decimal
 	// NoRelays is "--relay-cost none".

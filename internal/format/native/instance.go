@@ -5,6 +5,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/go-json-experiment/json/jsontext"
 
@@ -36,7 +37,7 @@ func ReadInstance(file *source.File, supplied Supplied) (*shared.Instance, error
 		Walker:        jsonwalk.New(file, jsontext.AllowDuplicateNames(true)),
 		supplied:      supplied,
 		ids:           make(map[string]string),
-		commodityKeys: append([]key{{"source", true}, {"target", true}, {"max_distance", false}}, limitKeys()...),
+		commodityKeys: append([]key{{"source", true}, {"target", true}, {"volume", false}, {"max_distance", false}}, limitKeys()...),
 		instance: shared.Instance{
 			Nodes:       []shared.Node{},
 			Arcs:        make([]shared.Arc, 0, min(bytes.Count(file.Text, []byte(`"from"`)), len(file.Text)/32)),
@@ -60,7 +61,7 @@ func (r *reader) document() error {
 		{"arcs", true},
 		{"commodities", !r.supplied.Commodities},
 	}
-	err := r.object(append(keys, limitKeys()...), func(name string) error {
+	err := r.object(slices.Concat(keys, limitKeys(), designKeys()), func(name string) error {
 		switch name {
 		case "name":
 			return r.name(&r.instance.Name)
@@ -72,6 +73,12 @@ func (r *reader) document() error {
 			return r.Array(r.arc)
 		case "commodities":
 			return r.Array(r.commodity)
+		case "coverage":
+			return r.optional(&r.instance.Coverage)
+		case "budget":
+			return r.optional(&r.instance.Budget)
+		case "survive":
+			return r.Array(r.failureKind)
 		}
 		return r.limit(name, &r.instance.RouteLimits)
 	})
@@ -149,6 +156,8 @@ func (r *reader) commodity() error {
 			return r.id(&pair.Source)
 		case "target":
 			return r.id(&pair.Target)
+		case "volume":
+			return r.optional(&pair.Volume)
 		case "max_distance":
 			return r.optional(&pair.MaxDistance)
 		}

@@ -21,12 +21,15 @@ func WriteInstance(w io.Writer, instance *shared.Instance) error {
 	}
 	out := bufio.NewWriter(w) // keeps its first error for Flush
 	_, _ = fmt.Fprintf(out, "{\n \"name\": %s,\n \"max_distance\": %s", name, instance.MaxDistance)
-	limits, err := json.Marshal(&instance.RouteLimits, jsonv1.OmitEmptyWithLegacySemantics(true))
+	limits, err := json.Marshal(&struct {
+		shared.RouteLimits
+		shared.DesignRules
+	}{instance.RouteLimits, instance.DesignRules}, jsonv1.OmitEmptyWithLegacySemantics(true))
 	if err != nil {
 		return err
 	}
 	if len(limits) > len("{}") {
-		_, _ = out.WriteString(",\n " + strings.NewReplacer(",", ",\n ", ":", ": ").Replace(string(limits[1:len(limits)-1])))
+		_, _ = out.WriteString(",\n " + strings.NewReplacer(`","`, `", "`, ",", ",\n ", ":", ": ").Replace(string(limits[1:len(limits)-1])))
 	}
 	if err := writeList(out, "nodes", instance.Nodes); err != nil {
 		return err

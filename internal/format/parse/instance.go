@@ -18,6 +18,7 @@ func FromInstance(file string, instance *shared.Instance) (*sheet.Network, error
 		Exact:   true,
 		Arcs:    instance.Arcs,
 		Limits:  instance.RouteLimits,
+		Rules:   instance.DesignRules,
 		Pairs:   instance.Commodities,
 	}
 	for _, node := range instance.Nodes {

@@ -32,8 +32,9 @@ type Network struct {
 	Amplifiers map[int][]Amplifier
 	// Arcs holds, by row of Links, the arcs of our own format, for what has no column.
 	Arcs []shared.Arc
-	// Limits and Pairs, by row of Demands, are those of our own format.
+	// Limits, Rules and Pairs, by row of Demands, are those of our own format.
 	Limits shared.RouteLimits
+	Rules  shared.DesignRules
 	Pairs  []shared.Commodity
 	// NodeCount and LinkCount are what was read, before anything is added or joined.
 	NodeCount, LinkCount int

@@ -26,3 +26,12 @@ const joined = (names, separator) => names.flatMap((name) => [separator, html("b
 /** @param {number} value @param {number} low @param {number} high */
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
+
+/** @param {string} hash */
+function keepInAddress(hash) {
+  try {
+    history.replaceState(null, "", hash);
+  } catch {
+    // Sandboxed previews have no address to change.
+  }
+}

@@ -3,6 +3,7 @@ function start() {
   const map = new NetworkMap(scene);
   new Inspector(map);
   if (scene.Routes) new Picker(scene, map);
+  if (scene.Variants) new Curve(scene, map);
 
   byId("zoom-in").addEventListener("click", () => map.view.zoom(1.5));
   byId("zoom-out").addEventListener("click", () => map.view.zoom(1 / 1.5));

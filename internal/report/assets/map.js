@@ -7,11 +7,9 @@ const RANK_TERMINAL = 2, RANK_BLAMED = 4;
 class NetworkMap {
   /** @param {Scene} scene */
   constructor(scene) {
-    Object.assign(this, { scene, nodes: scene.Nodes ?? [], arcs: scene.Arcs ?? [], route: null, points: [] });
+    Object.assign(this, { scene, route: null, points: [] });
     this.backdrop = new Backdrop(byId("backdrop"), scene);
-    this.labeller = new Labeller(this.nodes);
-    this.marks = this.nodes.map((node) => this.mark(node.Marks));
-    for (const node of [...(scene.LabelOrder ?? [])].reverse()) byId("marks").append(this.marks[node]);
+    this.showDesign(scene);
     this.view = new View(byId("map"), scene.Size, () => this.redraw());
     const refit = () => {
       this.view.resize();
@@ -19,6 +17,16 @@ class NetworkMap {
     };
     new ResizeObserver(refit).observe(byId("map"));
     matchMedia("print").addEventListener("change", refit);
+  }
+
+  /** @param {{Nodes: Object[]|null, Arcs: Link[]|null, LabelOrder: number[]|null, LineWeight: number}} design */
+  showDesign({ Nodes, Arcs, LabelOrder, LineWeight }) {
+    Object.assign(this, { nodes: Nodes ?? [], arcs: Arcs ?? [], labelOrder: LabelOrder ?? [], lineWeight: LineWeight });
+    this.labeller = new Labeller(this.nodes);
+    this.marks = this.nodes.map((node) => this.mark(node.Marks));
+    byId("marks").replaceChildren();
+    for (const node of [...this.labelOrder].reverse()) byId("marks").append(this.marks[node]);
+    if (this.view) this.draw();
   }
 
   /** @param {string[]} symbols */
@@ -51,7 +59,7 @@ class NetworkMap {
     const shown = this.points.map((p) => view.shows(p, 20));
     const spacing = Math.min(view.scale / Math.sqrt(this.nodes.length), Math.sqrt((view.width * view.height) / shown.filter(Boolean).length));
     this.weight = clamp(spacing / 45, 0.5, 1) * clamp(spacing / 150, 1, 1.25);
-    const lineWeight = this.weight * this.scene.LineWeight;
+    const lineWeight = this.weight * this.lineWeight;
     byId("design").setAttribute("stroke-width", 2.6 * lineWeight);
     this.backdrop.update(view, this.vertices);
     this.drawArcs(byId("design"), this.arcs, Math.max(lineWeight, 0.7 * this.weight));
@@ -108,7 +116,7 @@ class NetworkMap {
   drawLabels(shown) {
     const { view, route, scene } = this;
     const onRoute = new Set(route?.Nodes), ends = [route?.Nodes[0], route?.Nodes.at(-1)];
-    const wanted = (scene.LabelOrder ?? []).filter((node) => shown[node]).map((node) => {
+    const wanted = this.labelOrder.filter((node) => shown[node]).map((node) => {
       const { Rank, Marks } = this.nodes[node];
       const ringed = ends.includes(node) || Rank === RANK_BLAMED, large = Marks.length > 1 || Marks[0].startsWith("relay");
       return {

@@ -19,11 +19,7 @@ class Picker {
 
   choose() {
     this.show();
-    try {
-      history.replaceState(null, "", this.list.value ? `#commodity=${this.list.value}` : "#");
-    } catch {
-      // Sandboxed previews have no address to change.
-    }
+    keepInAddress(this.list.value ? `#commodity=${this.list.value}` : "#");
   }
 
   /** Options are taken out, since Safari does not hide them. @param {string} query */
@@ -53,20 +49,33 @@ class Picker {
 
   show() {
     const route = this.scene.Routes[this.list.value] ?? null;
-    this.map.highlight(route);
     byId("hint").hidden = route !== null;
-    byId("route-summary").replaceChildren(...(route ? this.summary(route) : []));
-    byId("stretches").replaceChildren(...(route?.Stretches ?? []).map((stretch) => this.stretch(stretch)));
+    byId("backups").replaceChildren(...(route?.Backups ? [route, ...route.Backups].map((way) => this.option(route, way)) : []));
+    this.trace(route, route);
   }
 
-  /** @param {{Nodes: number[], Arcs: number[], Length: string, Detour: string, Stops: number[]|null, Stretches: Object[]|null}} route */
-  summary({ Nodes, Arcs, Length, Detour, Stops, Stretches }) {
+  /** One of a commodity's routes, to choose. @param {Object} route @param {Object} way */
+  option(route, way) {
+    const button = Object.assign(html("input", ""), { type: "radio", name: "way", checked: way === route });
+    button.addEventListener("change", () => this.trace(route, way));
+    return html("label", "", button, html("bdi", "", way === route ? "With nothing failed" : `Without ${way.Covers}`));
+  }
+
+  /** @param {Object|null} route @param {Object|null} way the route itself, or a backup of it */
+  trace(route, way) {
+    this.map.highlight(way);
+    byId("route-summary").replaceChildren(...(route ? this.summary({ ...way, Volume: route.Volume }) : []));
+    byId("stretches").replaceChildren(...(way?.Stretches ?? []).map((stretch) => this.stretch(stretch)));
+  }
+
+  /** @param {{Nodes: number[], Arcs: number[], Length: string, Detour: string, Stops: number[]|null, Stretches: Object[]|null, Volume?: string, Unserved?: boolean}} route */
+  summary({ Nodes, Arcs, Length, Detour, Stops, Stretches, Volume, Unserved }) {
     const counted = (n, noun) => `${n} ${noun}${n === 1 ? "" : "s"}`;
     const ends = (Stops?.[0] === 0 ? "; it stops at its source" : "") + (Stops?.at(-1) === Nodes.length - 1 ? "; it stops at its target" : "");
     const facts = Stretches
       ? `length ${Length}, ${counted(Arcs.length, "arc")}, ${counted(Stops?.length ?? 0, "stop")}${Detour && `, detour ${Detour}`}${ends}`
-      : "its source is its target, so it needs no route";
-    return [html("h3", "", ...joined(this.ends(Nodes), " → ")), html("p", "note", `Commodity ${this.list.value}: ${facts}`)];
+      : Unserved ? "not served" : "its source is its target, so it needs no route";
+    return [html("h3", "", ...joined(this.ends(Nodes), " → ")), html("p", "note", `Commodity ${this.list.value}${Volume ? `, volume ${Volume}` : ""}: ${facts}`)];
   }
 
   /** @param {{Nodes: number[], Length: string, Range: string, Left: string, Percent: number}} stretch */

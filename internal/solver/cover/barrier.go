@@ -10,11 +10,11 @@ import (
 	"relaynet/internal/solver/subtree"
 )
 
-// maxBarriers is the most that one call returns. Each takes a search for every site in it.
+// maxBarriers is the most that one call returns. Each takes a search for every element in it.
 const maxBarriers = 3
 
-// Barriers separates sets of sites without which a commodity has no simple path, though it may have a walk.
-// The proof of each is a search for a simple path on the whole network, with all other relays, that finds none.
+// Barriers separates sets of purchases without which a commodity has no simple path, though it may have a walk.
+// The proof of each is a search for a simple path on the whole network, with all others, that finds none.
 type Barriers struct {
 	net       *network.Network
 	purchases *service.Purchases
@@ -33,10 +33,11 @@ func (b *Barriers) Work() int64 { return b.router.Work + b.purchases.Work() }
 // Separate returns barriers that the values, by element, violate. It tries the commodities that the rounded values
 // leave without a route.
 func (b *Barriers) Separate(ctx context.Context, values []float64) (found []subtree.Cut) {
-	b.purchases.Reset(func(e network.ElementID) bool { return !b.net.IsRelay(e) || values[e] > 0.5 })
+	b.purchases.Reset(func(e network.ElementID) bool { return values[e] > 0.5 })
 	tried := 0
 	for k := range b.purchases.Unserved(ctx) {
-		cut, exists := b.barrier(ctx, k, values)
+		elements, exists := b.barrier(ctx, k, network.Intact, values)
+		cut := subtree.Cover(elements)
 		if exists && !slices.ContainsFunc(found, func(other subtree.Cut) bool { return slices.Equal(other.Terms, cut.Terms) }) {
 			found = append(found, cut)
 		}
@@ -47,43 +48,52 @@ func (b *Barriers) Separate(ctx context.Context, values []float64) (found []subt
 	return found
 }
 
-// barrier grows the set of relays that fail the commodity until none can be added. The rest is the barrier.
+// barrier grows the set of purchases that fail the commodity after a failure, from the rounded values on, until none
+// can be added. The rest is the barrier.
 //
-// It finds the path that needs the fewest further relays. All but one of those can be added and the commodity
+// It finds the path that needs the fewest further purchases. All but one of those can be added and the commodity
 // still fails. The last one, the lightest, then completes a path by itself, and so belongs to the barrier.
-func (b *Barriers) barrier(ctx context.Context, k network.CommodityID, values []float64) (subtree.Cut, bool) {
-	// Arcs cost next to nothing, which steers the search along short paths, and keeps it from wandering among ties.
+func (b *Barriers) barrier(ctx context.Context, k network.CommodityID, f network.Failure, values []float64) (barrier []network.ElementID, found bool) {
+	// Lengths cost next to nothing, which steers the search along short paths, and keeps it from wandering among ties.
 	const further = 1 << 24
-	prices := b.router.RelayPrices
-	for a := range b.router.ArcPrices {
-		b.router.ArcPrices[a] = label.Price(1 + further/16*float64(b.net.Arcs[a].Length)/float64(b.net.Limit+1))
-	}
-	for i := range prices {
-		if prices[i] = further; b.purchases.Has(network.ElementID(i)) {
-			prices[i] = 0
+	lacks := make([]bool, len(values))
+	offer := func(e network.ElementID, lacking bool) {
+		var price label.Price
+		if lacks[e] = lacking; lacking {
+			price = further
 		}
+		if arcs := b.net.Opens(e); len(arcs) > 0 {
+			price += label.Price(1 + further/16*float64(b.net.Arcs[arcs[0]].Length)/float64(b.net.Limit+1))
+		}
+		b.router.SetPrice(e, price)
 	}
-	var barrier []network.ElementID
+	for e := range network.ElementID(len(values)) {
+		offer(e, b.net.Costs[e] > 0 && values[e] <= 0.5)
+	}
+	for _, e := range b.net.Breaks(f) {
+		b.router.SetPrice(e, label.Blocked)
+	}
 	for weight := 0.0; weight < 1-minViolation && ctx.Err() == nil; {
 		switch b.router.Route(k, label.Blocked, &b.walk) {
 		case label.None:
 			slices.Sort(barrier)
-			return subtree.Cover(barrier), true
+			return barrier, true
 		case label.Undecided:
-			return subtree.Cut{}, false
+			return nil, false
 		}
-		lightest := network.NodeID(-1)
-		_, stops := b.walk.Split(b.net, nil, nil)
-		for _, i := range stops {
-			if prices[i] > 0 && (lightest < 0 || values[i] < values[lightest]) {
-				lightest = i
+		lightest := network.ElementID(-1)
+		for _, step := range b.walk.Steps {
+			e := b.router.Element(step)
+			if lacks[e] && (lightest < 0 || values[e] < values[lightest]) {
+				lightest = e
 			}
-			prices[i] = 0
+			offer(e, false)
 		}
 		if lightest < 0 {
 			break
 		}
-		prices[lightest], weight, barrier = label.Blocked, weight+values[lightest], append(barrier, network.Relay(lightest))
+		b.router.SetPrice(lightest, label.Blocked)
+		weight, barrier = weight+values[lightest], append(barrier, lightest)
 	}
-	return subtree.Cut{}, false
+	return nil, false
 }

@@ -12,7 +12,8 @@ import (
 // Finder separates sets of sites of which every design buys one. Its methods are described at Rings.
 type Finder interface {
 	Separate(values []float64) []subtree.Cut
-	Around(k network.CommodityID, values []float64) []subtree.Cut
+	Load(values []float64)
+	Around(k network.CommodityID, below float64) []subtree.Cut
 	Reach(i network.NodeID) int
 	Work() int64
 }
@@ -50,8 +51,11 @@ type corridors struct {
 	// support holds the sites with a value, the highest first.
 	support []network.NodeID
 	whole   bool
-	found   []subtree.Cut
-	seen    map[string]bool
+	// below is what the values of a ring must stay under.
+	below float64
+	found []subtree.Cut
+	seen  map[string]bool
+	rings int
 
 	trip
 	near, rest []network.NodeID
@@ -111,8 +115,8 @@ func (c *corridors) Reach(i network.NodeID) (count int) {
 
 func (c *corridors) value(i network.NodeID) float64 { return c.values[c.net.Site(i)] }
 
-func (c *corridors) load(values []float64) {
-	c.values, c.support, c.whole, c.found = values, c.support[:0], true, nil
+func (c *corridors) Load(values []float64) {
+	c.values, c.support, c.whole, c.found, c.below = values, c.support[:0], true, nil, 1
 	for _, i := range c.sites {
 		if c.value(i) > noise {
 			c.support, c.whole = append(c.support, i), c.whole && c.value(i) > 1-noise
@@ -123,14 +127,15 @@ func (c *corridors) load(values []float64) {
 	c.work += 10 * int64(len(c.sites))
 }
 
-func (c *corridors) Around(k network.CommodityID, values []float64) []subtree.Cut {
-	c.load(values)
+func (c *corridors) Around(k network.CommodityID, below float64) []subtree.Cut {
+	c.found, c.below = nil, below
+	clear(c.seen)
 	c.hasRing(k)
 	return c.found
 }
 
 func (c *corridors) Separate(values []float64) []subtree.Cut {
-	c.load(values)
+	c.Load(values)
 	most, violated := len(c.pairs), 0
 	if !c.whole {
 		most = min(most, maxCorridors)
@@ -219,7 +224,7 @@ func (c *corridors) encloses(counts bool) bool {
 	weight := 0.0
 	for _, i := range c.near {
 		if !c.opens(i) {
-			if weight += c.value(i); weight >= 1-minViolation {
+			if weight += c.value(i); weight >= c.below-minViolation {
 				return false
 			}
 			ring = append(ring, c.net.RelayAt(i))
@@ -232,7 +237,7 @@ func (c *corridors) encloses(counts bool) bool {
 		}
 	}
 	// From either end in turn, which gives the ring that is nearest to the other.
-	order := [][]network.Length{c.from, c.to}[len(c.seen)%2]
+	order := [][]network.Length{c.from, c.to}[c.rings%2]
 	slices.SortFunc(c.rest, func(a, b network.NodeID) int { return cmp.Or(cmp.Compare(order[a], order[b]), cmp.Compare(a, b)) })
 	for _, i := range c.rest {
 		if !c.opens(i) {
@@ -242,7 +247,7 @@ func (c *corridors) encloses(counts bool) bool {
 	slices.Sort(ring)
 	cut := subtree.Cover(slices.Compact(ring))
 	if key := string(cut.AppendKey(nil)); !c.seen[key] {
-		c.seen[key], c.found = true, append(c.found, cut)
+		c.seen[key], c.found, c.rings = true, append(c.found, cut), c.rings+1
 	}
 	c.work += 300 + 3*int64(len(c.sites)) + 40*int64(len(c.rest))
 	return true

@@ -36,6 +36,7 @@ type Rings struct {
 	// support lists the sites with a value at the point that is being separated. leaving and arriving hold,
 	// by node, those within its reach and those that reach it, once they are needed.
 	support           []int
+	values            []float64
 	leaving, arriving []set
 	flow              siteFlow
 	found             []subtree.Cut
@@ -100,11 +101,20 @@ func (r *Rings) Separate(values []float64) []subtree.Cut {
 	return r.found
 }
 
-// Around returns rings of one commodity that the values violate.
-func (r *Rings) Around(k network.CommodityID, values []float64) []subtree.Cut {
+// Load sets the values, by element, for Around.
+func (r *Rings) Load(values []float64) {
 	r.load(values)
 	r.connect()
-	r.hasLightRing(ends{int32(r.net.Commodities[k].Source), int32(r.net.Commodities[k].Target)}, values)
+	r.values = values
+}
+
+// Around returns rings of one commodity, among them one whose values add up to less than below, if there is one.
+func (r *Rings) Around(k network.CommodityID, _ float64) []subtree.Cut {
+	r.found = nil
+	clear(r.seen)
+	if pair := r.net.Commodities[k]; !r.onward(int(pair.Source)).has(int(pair.Target)) {
+		r.hasLightRing(ends{int32(pair.Source), int32(pair.Target)}, r.values)
+	}
 	return r.found
 }
 

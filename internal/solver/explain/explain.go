@@ -16,30 +16,36 @@ func Infeasibility(ctx context.Context, net *network.Network) (shared.Infeasibil
 	if len(net.Commodities) == 0 {
 		return shared.Infeasibility{}, false
 	}
-	blame := func(k network.CommodityID, reason string) (shared.Infeasibility, bool) {
-		input := net.Commodities[k].Input
-		pair := net.Instance.Commodities[input]
-		return shared.Infeasibility{Commodity: int(input), Source: pair.Source, Target: pair.Target, Reason: reason}, true
+	if net.HasDesignRules() {
+		return underDesignRules(ctx, net)
 	}
 	router := label.NewRouter(net)
 	var walk label.Walk
 	for k := range network.CommodityID(len(net.Commodities)) {
 		if !router.Wander(k, &walk) {
-			return blame(k, whyNot(ctx, net, k))
+			return blame(net, k, whyNot(ctx, net, k)), true
 		}
 	}
 	for k := range network.CommodityID(len(net.Commodities)) {
-		if !hasSimplePath(ctx, net, router, k) {
-			return blame(k, whyNot(ctx, net, k))
+		if !hasTree(ctx, router, []network.CommodityID{k}) {
+			return blame(net, k, whyNot(ctx, net, k)), true
 		}
 	}
 	if k, found := firstWithoutTree(ctx, net, router); found {
-		return blame(k, "it has a route of its own, but none that forms a tree with the routes to its source's other targets")
+		return blame(net, k, "it has a route of its own, but none that forms a tree with the routes to its source's other targets"), true
 	}
 	if ctx.Err() == nil {
 		return shared.Infeasibility{}, false
 	}
-	return blame(0, "no design routes all commodities; the search for the one at fault was interrupted")
+	return blame(net, 0, interrupted), true
+}
+
+const interrupted = "no design routes all commodities; the search for the one at fault was interrupted"
+
+func blame(net *network.Network, k network.CommodityID, reason string) shared.Infeasibility {
+	input := net.Commodities[k].Input
+	pair := net.Instance.Commodities[input]
+	return shared.Infeasibility{Commodity: int(input), Source: pair.Source, Target: pair.Target, Reason: reason}
 }
 
 // passable tells whether a route between the pair's ends may have an arc, as far as transit goes.
@@ -92,15 +98,11 @@ func connected(instance *shared.Instance, pair shared.Commodity, usable func(sha
 	return reached[pair.Target]
 }
 
-func hasSimplePath(ctx context.Context, net *network.Network, router *label.Router, k network.CommodityID) bool {
-	return hasTree(ctx, net, router, []network.CommodityID{k})
-}
-
 // firstWithoutTree finds the first commodity that cannot join the earlier ones of its group in a tree.
 func firstWithoutTree(ctx context.Context, net *network.Network, router *label.Router) (network.CommodityID, bool) {
 	for _, group := range net.Groups {
 		for size := 2; size <= len(group); size++ {
-			if !hasTree(ctx, net, router, group[:size]) {
+			if !hasTree(ctx, router, group[:size]) {
 				return group[size-1], true
 			}
 		}
@@ -109,28 +111,11 @@ func firstWithoutTree(ctx context.Context, net *network.Network, router *label.R
 }
 
 // hasTree reports whether the commodities have routes that together enter each node by one arc, with everything
-// bought. Where two arcs enter a node, a tree either avoids the first, or avoids all the others.
-// It answers true once ctx has ended, so that nothing is blamed without proof.
-func hasTree(ctx context.Context, net *network.Network, router *label.Router, commodities []network.CommodityID) bool {
+// bought. It answers true once ctx has ended, so that nothing is blamed without proof.
+func hasTree(ctx context.Context, router *label.Router, commodities []network.CommodityID) bool {
 	walks := make([]*label.Walk, len(commodities))
-	for at, k := range commodities {
+	for at := range walks {
 		walks[at] = new(label.Walk)
-		if router.Route(k, label.Blocked, walks[at]) == label.None {
-			return false
-		}
 	}
-	contested, found := router.Conflict(walks...)
-	if !found || ctx.Err() != nil {
-		return true
-	}
-	without := func(blocks func(network.ArcID) bool) bool {
-		for _, a := range net.In(net.Arcs[contested].Head) {
-			if blocks(a) && router.ArcPrices[a] == 0 {
-				router.ArcPrices[a] = label.Blocked
-				defer func() { router.ArcPrices[a] = 0 }()
-			}
-		}
-		return hasTree(ctx, net, router, commodities)
-	}
-	return without(func(a network.ArcID) bool { return a != contested }) || without(func(a network.ArcID) bool { return a == contested })
+	return router.Decide(ctx, commodities, walks) != label.None
 }

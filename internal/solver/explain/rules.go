@@ -27,7 +27,7 @@ func newTrial(net *network.Network, k network.CommodityID) trial {
 		t.routing = shared.RoutingWalk
 	}
 	reach, limits := network.LimitsOf(in, &t.pair)
-	t.pair.MaxDistance, t.pair.RouteLimits = &reach, limits
+	t.pair.MaxDistance, t.pair.RouteLimits, t.pair.Volume = &reach, limits, nil
 	return t
 }
 

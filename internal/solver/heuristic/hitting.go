@@ -149,7 +149,7 @@ func (h *Hitting) check(ctx context.Context, job Job) bool {
 		return true
 	}
 	h.purchases.Reset(func(e network.ElementID) bool { return values[e] == 1 })
-	if at := slices.IndexFunc(h.failed, func(k network.CommodityID) bool { return !h.purchases.Serves(k) }); at >= 0 {
+	if at := slices.IndexFunc(h.failed, func(k network.CommodityID) bool { return !h.purchases.Serves(ctx, k) }); at >= 0 {
 		h.patience /= 2
 		return h.learn(h.guess(h.failed[at], values), true)
 	}
@@ -200,7 +200,8 @@ func (h *Hitting) guess(k network.CommodityID, chosen []float64) (found []subtre
 			h.purchases.Set(network.Relay(i), false)
 			values[i] = 0
 		}
-		found = h.rings.Around(k, values)
+		h.rings.Load(values)
+		found = h.rings.Around(k, 1)
 	}
 	for at := range found {
 		if found[at].Terms = slices.DeleteFunc(found[at].Terms, func(t subtree.Term) bool { return chosen[t.Element] == 1 }); len(found[at].Terms) == 0 {

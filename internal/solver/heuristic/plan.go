@@ -88,7 +88,7 @@ func (p *plan) load(design *network.Design) {
 	var walk label.Walk
 	for k, route := range design.Routes {
 		walk.Steps = walk.Steps[:0]
-		stops, _ := p.net.Stops(network.CommodityID(k), route, func(e network.ElementID) bool { return isRelay[e] })
+		stops, _ := p.net.AppendStops(nil, network.CommodityID(k), route, func(e network.ElementID) bool { return isRelay[e] })
 		here := p.net.Commodities[k].Source
 		for at := 0; at <= len(route); at++ {
 			if len(stops) > 0 && stops[0] == at {

@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"relaynet/internal/network"
-	"relaynet/internal/solver/label"
 	"relaynet/internal/solver/service"
 )
 
@@ -27,27 +26,19 @@ const (
 // others hold the same elements. A move gives up some purchases or makes one, buys what the commodities then lack,
 // and drops what has become redundant. That moves relays and swaps links. It is for simple routing.
 type Rebuilding struct {
-	market
-	purchases *service.Purchases
-	random    *rand.Rand
+	basket
 	// witness is, by element, a commodity that failed without it.
 	witness []network.CommodityID
-	// paid lists the purchases that cost something.
-	paid []network.ElementID
-	walk label.Walk
 	// annealed counts the work of annealing.
 	annealed int64
 }
 
 // NewRebuilding returns the heuristic for one goroutine.
 func NewRebuilding(demands *service.Demands, random *rand.Rand) *Rebuilding {
-	r := &Rebuilding{market: newMarket(demands.Net), purchases: service.NewPurchases(demands), random: random}
+	r := &Rebuilding{basket: newBasket(demands, random)}
 	r.witness = slices.Repeat([]network.CommodityID{-1}, len(r.net.Costs))
 	return r
 }
-
-// Work implements Heuristic.
-func (r *Rebuilding) Work() int64 { return r.router.Work + r.purchases.Work() }
 
 // Follow implements Heuristic.
 func (r *Rebuilding) Follow(ctx context.Context, job Job, guide Guide, work int64) {
@@ -74,7 +65,7 @@ func (r *Rebuilding) construct(ctx context.Context, job Job, guide Guide, end in
 	r.router.Restrict(guide.Usable)
 	r.reset(func(e network.ElementID) bool { return guide.Usable(e) && guide.Level(e) > 0.7 })
 	r.askAll(func(e network.ElementID) float64 { return 1 - discount*guide.Level(e) })
-	if !r.repair(ctx, network.Infinite) {
+	if !r.repair(ctx) {
 		return false
 	}
 	if job.Incumbent() == nil {
@@ -93,37 +84,10 @@ func (r *Rebuilding) offer(ctx context.Context, job Job) {
 	}
 }
 
-func (r *Rebuilding) reset(chosen func(network.ElementID) bool) {
-	for e := range network.ElementID(len(r.net.Costs)) {
-		r.set(e, chosen(e))
-	}
-	r.router.Work += 4 * int64(len(r.net.Costs))
-}
-
-func (r *Rebuilding) set(e network.ElementID, in bool) {
-	if r.net.Costs[e] == 0 || r.purchases.Has(e) == in {
-		return
-	}
-	if r.purchases.Set(e, in); in {
-		r.paid, r.users[e] = append(r.paid, e), 1
-	} else {
-		at := slices.Index(r.paid, e)
-		r.paid, r.users[e] = slices.Delete(r.paid, at, at+1), 0
-	}
-	r.publish(e)
-}
-
-// repair buys cheapest paths until all commodities are served, and reports whether that stayed below the limit.
-func (r *Rebuilding) repair(ctx context.Context, limit network.Cost) bool {
-	for k := range r.purchases.Unserved(ctx) {
-		before := r.purchases.Cost()
-		if r.router.Route(k, label.Blocked, &r.walk) != label.Path {
-			return false
-		}
-		for _, step := range r.walk.Steps {
-			r.set(r.router.Element(step), true)
-		}
-		if cost := r.purchases.Cost(); cost == before || cost >= limit {
+// repair buys cheapest paths until all commodities are served, and reports whether they are.
+func (r *Rebuilding) repair(ctx context.Context) bool {
+	for k, f := range r.purchases.Unserved(ctx) {
+		if !r.mend(k, f) {
 			return false
 		}
 	}
@@ -158,7 +122,7 @@ func (r *Rebuilding) prune(ctx context.Context, end int64, dispensable func(netw
 
 // lacks reports whether some commodity is unserved now that the element is out.
 func (r *Rebuilding) lacks(ctx context.Context, e network.ElementID) bool {
-	if ctx.Err() != nil || (r.witness[e] >= 0 && !r.purchases.Serves(r.witness[e])) {
+	if ctx.Err() != nil || (r.witness[e] >= 0 && !r.purchases.Serves(ctx, r.witness[e])) {
 		return true
 	}
 	for k := range r.purchases.Unserved(ctx) {
@@ -210,7 +174,7 @@ func (r *Rebuilding) shake(ctx context.Context, end int64) bool {
 	if gift >= 0 {
 		r.set(gift, true)
 	}
-	if !r.repair(ctx, network.Infinite) {
+	if !r.repair(ctx) {
 		return false
 	}
 	r.prune(ctx, end, func(e network.ElementID) float64 {

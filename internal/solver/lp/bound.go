@@ -10,14 +10,21 @@ const roundOff = 0x1p-52
 //
 // Any multipliers y give c·x = y·Ax + (c − yA)·x, and each term on the right is at least its minimum over the
 // bounds of its row or column (Neumaier and Shcherbina, 2004).
-func (m *Model) SafeBound() float64 { return m.dualValue(1) }
+func (m *Model) SafeBound() float64 { return m.dualValue(1, nil) }
+
+// SafeRises returns SafeBound, and by column the least by which that rises per unit that the column moves from the
+// bound that the duals favour. A rise is negative if that is the upper one.
+func (m *Model) SafeRises() (bound float64, rises []float64) {
+	rises = make([]float64, len(m.columns))
+	return m.dualValue(1, rises), rises
+}
 
 // ProvenInfeasible reports whether the ray of the last solve shows that no point meets the rows and bounds.
 // With all costs zero any point would cost 0, so a positive bound means that there is none.
-func (m *Model) ProvenInfeasible() bool { return m.dualValue(0) > 0 }
+func (m *Model) ProvenInfeasible() bool { return m.dualValue(0, nil) > 0 }
 
 // dualValue is the bound of the duals for the costs times weight, less the worst case of its own round-off.
-func (m *Model) dualValue(weight float64) float64 {
+func (m *Model) dualValue(weight float64, rises []float64) float64 {
 	var sum, magnitude, slack float64
 	add := func(term float64) { sum, magnitude = sum+term, magnitude+math.Abs(term) }
 
@@ -44,8 +51,12 @@ func (m *Model) dualValue(weight float64) float64 {
 		t := charged[j]
 		reduced := weight*v.Cost - t.sum
 		add(min(reduced*v.Lower, reduced*v.Upper))
+		doubt := (t.terms + 2) * roundOff * (t.magnitude + weight*math.Abs(v.Cost))
+		if rises != nil {
+			rises[j] = math.Copysign(max(math.Abs(reduced)-2*doubt, 0), reduced)
+		}
 		// A column that may be 0, and is clearly not worth raising, adds exactly 0 however it was rounded.
-		if doubt := (t.terms + 2) * roundOff * (t.magnitude + weight*math.Abs(v.Cost)); v.Lower != 0 || reduced < doubt {
+		if v.Lower != 0 || reduced < doubt {
 			slack += doubt * max(math.Abs(v.Lower), math.Abs(v.Upper))
 		}
 	}

@@ -114,7 +114,7 @@ func (j *job) checkClosed(model shared.Model, want *shared.Decimal) {
 
 func (j *job) checkBounds(model shared.Model, optimum shared.Decimal) {
 	j.t.Helper()
-	if j.net.Amount(j.raised).Cmp(optimum) > 0 || j.net.FractionalAmount(j.total.RootBound).Cmp(optimum) > 0 {
+	if j.net.Amount(j.raised).Cmp(optimum) > 0 || j.net.FractionalObjective(j.total.RootBound).Cmp(optimum) > 0 {
 		j.t.Fatalf("%s: the bound %d or the root bound %v passes the optimum %s of %+v",
 			model, j.raised, j.total.RootBound, optimum, j.net.Instance)
 	}

@@ -80,10 +80,13 @@ func (s *searcher) stalled(p schedule, rounds int, values []float64) bool {
 
 // bound raises a node's bound and shrinks its domain, by cost sharing and by the LP where that pays.
 func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
+	if s.net.Goal != nil {
+		return s.boundSelection(ctx, n)
+	}
 	start := s.work()
 	if !n.isRoot() {
 		s.cutShares(ctx, n)
-	} else if n.cold && s.net.Rules != nil {
+	} else if n.cold && s.net.Rules != nil && !s.net.Survives.Any() {
 		s.carryUnroutable(ctx, n)
 	}
 	s.bounder.Load(n.domain)
@@ -184,7 +187,13 @@ func (s *searcher) reduce(n *node) bool {
 }
 
 // evaluate raises the node's bound to that of its shares, and reports whether the node stays open.
-func (s *searcher) evaluate(n *node) bool { return s.raise(n, s.bounder.Evaluate(s.cutoff())) }
+func (s *searcher) evaluate(n *node) bool {
+	bound := s.bounder.Evaluate(s.cutoff())
+	if n.values == nil {
+		n.value = s.bounder.Value()
+	}
+	return s.raise(n, bound)
+}
 
 // raise records a proven bound, and reports whether the node stays open.
 func (s *searcher) raise(n *node, bound network.Cost) bool {

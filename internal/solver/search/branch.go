@@ -25,6 +25,9 @@ const (
 // unserved, or are a design. If that design does not prune the node, it costs more than the bound, which includes all
 // bought elements, so it has one that is undecided.
 func (s *searcher) branch(ctx context.Context, n *node) []*node {
+	if s.net.Goal != nil {
+		return s.branchSelection(n)
+	}
 	p, found := s.bestProspect(n)
 	conflicts, unpaid := s.conflicts(n.domain), s.unpaid(n)
 	lacking := network.CommodityID(-1)
@@ -45,6 +48,9 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 			return n.split(avoiding(enterBy), enterBy, nil)
 		}
 	}
+	if !found && len(unpaid) == 0 && s.net.Survives.Any() {
+		return s.branchOnBackup(ctx, n, lacking)
+	}
 	if !found && lacking >= 0 && (len(unpaid) == 0 || (s.plan.CostSharing && len(n.domain.Carried()) < 2*s.plan.Capacity)) {
 		n.domain.Carry(lacking)
 		return n.again()
@@ -54,6 +60,22 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 		p = s.prospect(n, slices.MaxFunc(slices.Sorted(maps.Keys(unpaid)), byUnpaid))
 	}
 	return s.branchOn(n, &p)
+}
+
+// branchOnBackup splits a node whose purchases leave a commodity without a route after some failure, on an element of
+// a route that the node still allows. Without such a route, the node holds no design.
+func (s *searcher) branchOnBackup(ctx context.Context, n *node, k network.CommodityID) []*node {
+	f, _ := s.purchases.Lacks(ctx, k)
+	s.purchases.Reset(n.domain.Usable)
+	route := s.purchases.Route(ctx, k, f)
+	at := slices.IndexFunc(route, n.domain.Undecided)
+	switch {
+	case ctx.Err() != nil:
+		return n.again()
+	case route == nil:
+		return nil
+	}
+	return s.branchOn(n, new(s.prospect(n, route[at])))
 }
 
 func (s *searcher) branchOn(n *node, p *prospect) []*node {
@@ -135,7 +157,7 @@ func (s *searcher) observe(n *node) {
 	if n.origin == nil || (n.bound >= cutoff && cutoff == network.Infinite) {
 		return
 	}
-	gain := s.bounder.Value() - n.origin.value
+	gain := n.value - n.origin.value
 	if n.bound >= cutoff {
 		// The true gain is unknown, but more than what it took.
 		gain = 1.2 * (float64(cutoff) - n.origin.value)

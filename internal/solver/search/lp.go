@@ -112,7 +112,7 @@ func (s *searcher) solveLP(ctx context.Context, n *node, work int64) (state, err
 		case halved < halfRounds && s.separateHalves(ctx):
 			halved++
 		case pricedOut:
-			n.values = r.values
+			n.values, n.value = r.values, result.Objective
 		}
 	}
 	if n.values != nil && s.plan.Reductions {

@@ -24,6 +24,8 @@ type node struct {
 	origin *prospect
 	// values is the solution of the node's LP by element, if that was solved. The next LP overwrites it.
 	values []float64
+	// value is the node's bound before rounding. tailedAt is one more than that when its LP last tailed off, or 0.
+	value, tailedAt float64
 }
 
 func (s *searcher) open(from *subtree.Node, fromRoot bool) (*node, error) {

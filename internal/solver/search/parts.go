@@ -81,7 +81,7 @@ func (s *searcher) fix(p *part, net *network.Network, design *network.Design) (d
 // split returns the components that have commodities, the smallest first, or none if there is only one.
 // Nor does it under rules, since a detour is measured over arcs that no component has.
 func split(net *network.Network) []*part {
-	if net.Rules != nil {
+	if net.Rules != nil || net.HasDesignRules() {
 		return nil
 	}
 	top := make([]network.NodeID, net.NodeCount())

@@ -18,10 +18,7 @@ const maxFollow = 400 * workPerEffort
 // finder is the searcher as its heuristics see it.
 type finder struct{ *searcher }
 
-func (f finder) Incumbent() *network.Design {
-	f.cutoff()
-	return f.outcome.Design
-}
+func (f finder) Incumbent() *network.Design { return f.incumbent() }
 
 func (f finder) Offer(design *network.Design) { f.offer(design) }
 
@@ -34,6 +31,9 @@ func (s *searcher) newHeuristics() (all []heuristic.Heuristic) {
 	}
 	if s.plan.Hitting {
 		all = append(all, heuristic.NewHitting(s.plan.Demands, s.random))
+	}
+	if s.plan.Selecting {
+		all = append(all, heuristic.NewSelecting(s.plan.Demands, s.random))
 	}
 	return all
 }
@@ -66,14 +66,18 @@ func (s *searcher) findDesigns(ctx context.Context, n *node) {
 	}
 }
 
+func (s *searcher) ownPurchases() *service.Purchases {
+	if s.purchases == nil {
+		s.purchases = service.NewPurchases(s.plan.Demands)
+	}
+	return s.purchases
+}
+
 // round offers the design that buys what is bought and unpaid, and keeps the carried commodities' paths, which must
 // not conflict. If that is no design, it returns a commodity that lacks a route, and otherwise -1. With commodities
 // that are not carried this takes a while, so unless it must, it passes over purchases that cost too much.
 func (s *searcher) round(ctx context.Context, n *node, unpaid map[network.ElementID]float64, must bool) network.CommodityID {
-	if s.purchases == nil {
-		s.purchases = service.NewPurchases(s.plan.Demands)
-	}
-	s.purchases.Reset(n.domain.Bought)
+	s.ownPurchases().Reset(n.domain.Bought)
 	for e := range unpaid {
 		s.purchases.Set(e, true)
 	}

@@ -28,7 +28,7 @@ func (s *searcher) prospect(n *node, e network.ElementID) prospect {
 	sharing := math.Pow(max(n.domain.Flow(e)/level, 1), 0.4)
 	return prospect{
 		element: e,
-		value:   s.bounder.Value(),
+		value:   n.value,
 		ban:     sharing * math.Pow(level, 0.7),
 		buy:     sharing * math.Sqrt(level) * math.Pow(1-level, 1.6) * math.Pow(float64(s.net.Costs[e]), 0.7),
 	}

@@ -64,13 +64,17 @@ func (s *searcher) formulate(n *node) (err error) {
 		})
 	}
 	r.model.RetireCuts(idleSolves)
+	// The dual of an upper bound would let the shares of an element exceed its cost. But a cut that asks for two needs it.
+	most := lp.Inf
+	if s.plan.Conditions {
+		most = 1
+	}
 	for e := range network.ElementID(len(s.net.Costs)) {
-		// No upper bound of 1: its dual would let the shares of an element exceed its cost.
 		switch {
 		case n.domain.Bought(e):
-			r.model.Bound(e, 1, lp.Inf)
+			r.model.Bound(e, 1, most)
 		case n.domain.Usable(e):
-			r.model.Bound(e, 0, lp.Inf)
+			r.model.Bound(e, 0, most)
 		default:
 			r.model.Bound(e, 0, 0)
 		}

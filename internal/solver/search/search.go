@@ -10,6 +10,7 @@ import (
 	"relaynet/internal/network"
 	"relaynet/internal/solver/heuristic"
 	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/selection"
 	"relaynet/internal/solver/service"
 	"relaynet/internal/solver/sharing"
 	"relaynet/internal/solver/strategy"
@@ -34,7 +35,10 @@ type searcher struct {
 	relaxation relaxation
 	separation separation
 	statistics statistics
-	// purchases and scout are made when they are first needed.
+	// priced lists the elements that cost something.
+	priced []network.ElementID
+	// purchases, scout and selection are made when they are first needed.
+	selection *selection.Relaxation
 	purchases *service.Purchases
 	scout     *scout
 	// partWork counts the operations of the searches of parts.
@@ -71,6 +75,11 @@ func newSearcher(net *network.Network, settings subtree.Settings, few int) *sear
 		separation: newSeparation(plan),
 		statistics: newStatistics(plan),
 	}
+	for e, cost := range net.Costs {
+		if cost > 0 {
+			s.priced = append(s.priced, network.ElementID(e))
+		}
+	}
 	s.heuristics = s.newHeuristics()
 	return s
 }
@@ -87,6 +96,9 @@ func (s *searcher) work() int64 {
 	work += s.bounder.Work() + s.relaxation.work + s.separation.Work() + s.partWork
 	if s.purchases != nil {
 		work += s.purchases.Work()
+	}
+	if s.selection != nil {
+		work += s.selection.Work()
 	}
 	if s.scout != nil {
 		work += s.scout.router.Work
@@ -177,19 +189,21 @@ func (s *searcher) process(ctx context.Context, n *node) ([]*node, error) {
 	return s.branch(ctx, n), nil
 }
 
-// cutoff returns the cost that a design has to beat, and notes the design that pruning now relies on.
+// cutoff returns the bound at which a node is pruned.
 func (s *searcher) cutoff() network.Cost {
-	if best := s.link.Incumbent(); best != nil && (s.outcome.Design == nil || best.Cost < s.outcome.Design.Cost) {
+	return s.incumbent().Score().Cost
+}
+
+// incumbent returns the best design, and notes that pruning now relies on it.
+func (s *searcher) incumbent() *network.Design {
+	if best := s.link.Incumbent(); best.Beats(s.outcome.Design) {
 		s.outcome.Design = best
 	}
-	if s.outcome.Design == nil {
-		return network.Infinite
-	}
-	return s.outcome.Design.Cost
+	return s.outcome.Design
 }
 
 func (s *searcher) offer(design *network.Design) {
-	if design.Cost < s.cutoff() {
+	if design.Beats(s.incumbent()) {
 		s.outcome.Design = design
 		s.link.Offer(design)
 	}

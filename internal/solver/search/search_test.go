@@ -57,6 +57,7 @@ func (j *job) Offer(design *network.Design) {
 	result := shared.Result{Status: shared.StatusFeasible}
 	err := j.net.Describe(design, &result)
 	if err == nil {
+		result.Bound = *result.Objective
 		err = check.Design(j.net.Instance, &result, j.net.Routing)
 	}
 	if err != nil {
@@ -101,7 +102,7 @@ func (j *job) solve(ctx func() context.Context, searchers ...subtree.Searcher) {
 // expect fails unless the job found the optimum, and no cut or root bound excludes that design.
 func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
 	j.t.Helper()
-	if (j.best != nil) != feasible || (feasible && j.net.Amount(j.best.Cost) != optimum) {
+	if (j.best != nil) != feasible || (feasible && j.net.Objective(j.best.Score()) != optimum) {
 		j.t.Fatalf("%s: found %+v, want %v (feasible %v) in %+v", what, j.best, optimum, feasible, j.net.Instance)
 	}
 	if !feasible {
@@ -109,7 +110,7 @@ func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
 	}
 	values := make([]float64, len(j.net.Costs))
 	for e, bought := range j.net.Bought(j.best) {
-		if bought {
+		if bought || j.net.Costs[e] == 0 {
 			values[e] = 1
 		}
 	}
@@ -130,7 +131,13 @@ func (j *job) expect(optimum shared.Decimal, feasible bool, what string) {
 func (j *job) expectAgainFromJustAbove(optimum shared.Decimal, few int, hungry bool, what string) {
 	j.t.Helper()
 	again := newJob(j.t, j.net.Instance, j.net.Routing)
-	again.best, again.hungry = &network.Design{Cost: j.best.Cost + 1, Relays: j.best.Relays, Routes: j.best.Routes}, hungry
+	start := *j.best
+	if start.Lead > 0 {
+		start.Lead--
+	} else {
+		start.Cost++
+	}
+	again.best, again.hungry = &start, hungry
 	again.solve(j.t.Context, again.searcher(subtree.Heuristics, few), again.searcher(subtree.Heuristics, few))
 	again.expect(optimum, true, what+", from a start")
 }

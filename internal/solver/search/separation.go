@@ -34,6 +34,8 @@ type separation struct {
 	// covers find cuts that say that one of their elements is bought, the cheapest separator first.
 	covers []separator
 	rings  rings
+	// conditions is nil without design rules.
+	conditions *cover.Conditions
 	// dominance is nil under rules.
 	dominance *cover.Rings
 	// own holds the cuts that this worker has found, or used. foreign holds the job's other cuts.
@@ -47,6 +49,11 @@ type separation struct {
 
 func newSeparation(plan *strategy.Strategy) separation {
 	p := separation{own: cuts.NewPool(poolSize)}
+	if plan.Conditions {
+		p.conditions = cover.NewConditions(plan.Demands, plan.Rings, cuts.NewOriginalGraph(plan.Demands.Net))
+		p.covers = []separator{survival{p.conditions, plan.Demands.Net}}
+		return p
+	}
 	if plan.Connectivity {
 		p.covers = append(p.covers, newConnectivity(plan.Demands.Net))
 	}

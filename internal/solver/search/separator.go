@@ -45,8 +45,40 @@ func (r rings) separate(_ context.Context, values []float64) []subtree.Cut {
 type barriers struct{ *cover.Barriers }
 
 func (b barriers) separate(ctx context.Context, values []float64) []subtree.Cut {
-	if slices.ContainsFunc(values, func(value float64) bool { return value > fractionalInLP && value < 1-fractionalInLP }) {
+	if !isWhole(values) {
 		return nil
 	}
 	return b.Separate(ctx, values)
+}
+
+// survival finds the conditions of commodities that must all be served, which so hold for every design.
+type survival struct {
+	*cover.Conditions
+	net *network.Network
+}
+
+func (s survival) separate(ctx context.Context, values []float64) []subtree.Cut {
+	values = slices.Clone(values)
+	for e, cost := range s.net.Costs {
+		if cost == 0 {
+			values[e] = 1
+		}
+	}
+	found := harvest{Pool: cuts.NewPool(poolSize)}
+	s.Separate(ctx, values, &found)
+	return slices.Collect(found.All())
+}
+
+// harvest takes distinct cuts, until it has enough or they mostly repeat.
+type harvest struct {
+	*cuts.Pool
+	offered int
+}
+
+func (h *harvest) Level(network.CommodityID) float64 { return 1 }
+
+func (h *harvest) Take(_ network.CommodityID, cut subtree.Cut) bool {
+	h.Add(cut)
+	h.offered++
+	return h.Len() < ringsPerRound*2 && h.offered < coversPerRound
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"relaynet/internal/network"
+	"relaynet/shared"
 )
 
 const noCommodity network.CommodityID = -1
@@ -15,6 +16,8 @@ type Demands struct {
 	Net *network.Network
 	// Needed lists, in order, the commodities that decide the problem: purchases that serve them serve all.
 	Needed []network.CommodityID
+	// Volumes is set under a Goal: by needed commodity, its volume with that of its opposite.
+	Volumes []shared.Decimal
 
 	// routed holds, by source, the commodities that get a route of their own; needed holds the Needed ones.
 	routed, needed []origin
@@ -38,6 +41,9 @@ type origin struct {
 //   - a pair whose opposite comes earlier, if buying any arc opens an equally long one back. That route, reversed,
 //     has the same stretches and stops. Their rules must be equal, and allow as much before the first stop as after the last;
 //   - a pair that what is free serves already.
+//
+// Under a Goal, a pair without volume is not needed either. With failures, each route of the opposite pair is reversed,
+// which takes the same link back.
 func Merge(net *network.Network) *Demands {
 	d := &Demands{Net: net, mirror: slices.Repeat([]network.CommodityID{noCommodity}, len(net.Commodities)), lengths: make([]float64, len(net.Arcs))}
 	for a, arc := range net.Arcs {
@@ -55,8 +61,18 @@ func Merge(net *network.Network) *Demands {
 		}
 	}
 	d.routed = bySource(net, d.Needed)
-	if independent {
+	if net.Survives.Any() {
+		// A reversed route would stop elsewhere, so each commodity gets routes of its own.
+		all := make([]network.CommodityID, len(net.Commodities))
+		for k := range all {
+			all[k] = network.CommodityID(k)
+		}
+		d.routed = bySource(net, all)
+	} else if independent {
 		d.dropServedForFree()
+	}
+	if net.Goal != nil {
+		d.addUpVolumes()
 	}
 	d.needed = bySource(net, d.Needed)
 	return d
@@ -72,7 +88,7 @@ func (d *Demands) findReverses() bool {
 	}
 	wayOf := func(a int) way {
 		arc := d.Net.Arcs[a]
-		if d.Net.Costs[arc.Element] == 0 {
+		if d.Net.Costs[arc.Element] == 0 && !d.Net.Survives.Link {
 			arc.Element = -1 // every design may use all that is free
 		}
 		return way{arc.Tail, arc.Head, d.lengths[a], arc.Length, arc.Element}
@@ -110,6 +126,16 @@ func (d *Demands) findMirrors() {
 			earlier[trip{pair.Source, pair.Target, rules}] = network.CommodityID(k)
 		}
 	}
+}
+
+func (d *Demands) addUpVolumes() {
+	d.Volumes = slices.Clone(d.Net.Goal.Volumes)
+	for k, mirror := range d.mirror {
+		if mirror != noCommodity {
+			d.Volumes[mirror] = d.Volumes[mirror].Add(d.Volumes[k])
+		}
+	}
+	d.Needed = slices.DeleteFunc(d.Needed, func(k network.CommodityID) bool { return d.Volumes[k] == shared.Decimal{} })
 }
 
 func (d *Demands) dropServedForFree() {

@@ -13,6 +13,9 @@ const shortenWork = 200_000_000
 // Design routes every commodity on the purchases. given holds, by commodity, routes to keep, which must be feasible
 // together. Without a design, it returns a commodity for which it found no route, or -1 if ctx has ended.
 func (p *Purchases) Design(ctx context.Context, given map[network.CommodityID][]network.ArcID) (*network.Design, network.CommodityID) {
+	if p.net.HasDesignRules() {
+		return p.designUnderRules(ctx)
+	}
 	routes := make([][]network.ArcID, len(p.net.Commodities))
 	for k, route := range given {
 		routes[k] = route
@@ -25,7 +28,30 @@ func (p *Purchases) Design(ctx context.Context, given map[network.CommodityID][]
 			return nil, missed
 		}
 	}
-	return p.design(routes), noCommodity
+	return p.design(routes, nil), noCommodity
+}
+
+// designUnderRules serves every commodity that it can. There is no design if that misses the Goal.
+func (p *Purchases) designUnderRules(ctx context.Context) (*network.Design, network.CommodityID) {
+	routes := make([][]network.ArcID, len(p.net.Commodities))
+	var backups [][]network.Backup
+	if p.net.Survives.Any() {
+		backups = make([][]network.Backup, len(routes))
+	}
+	for _, o := range p.demands.routed {
+		for at, found := range p.examine(ctx, o, p.net.Goal == nil) {
+			k := o.commodities[at]
+			if ctx.Err() != nil {
+				return nil, noCommodity
+			} else if found.route == nil && p.net.Goal == nil {
+				return nil, k
+			}
+			if routes[k] = found.route; backups != nil {
+				backups[k] = found.backups
+			}
+		}
+	}
+	return p.design(routes, backups), noCommodity
 }
 
 func (p *Purchases) ruleOf(o origin) rule {
@@ -79,9 +105,9 @@ func (p *Purchases) complete(o origin, routes [][]network.ArcID) network.Commodi
 }
 
 // design gives the mirrored commodities their routes, and buys what the routes use.
-func (p *Purchases) design(routes [][]network.ArcID) *network.Design {
+func (p *Purchases) design(routes [][]network.ArcID, backups [][]network.Backup) *network.Design {
 	for k, mirror := range p.demands.mirror {
-		if mirror != noCommodity {
+		if mirror != noCommodity && backups == nil {
 			routes[k] = make([]network.ArcID, len(routes[mirror]))
 			for at, a := range routes[mirror] {
 				routes[k][len(routes[k])-1-at] = p.demands.reverse[a]
@@ -95,11 +121,14 @@ func (p *Purchases) design(routes [][]network.ArcID) *network.Design {
 			relays = append(relays, i)
 		}
 	}
-	return p.net.NewDesign(routes, relays)
+	return p.net.NewDesignWithBackups(routes, backups, relays)
 }
 
 // Shorten returns a design on the same purchases and what is free, with short routes. It costs no more.
 func Shorten(demands *Demands, design *network.Design) *network.Design {
+	if demands.Net.HasDesignRules() {
+		return design // whose routes are short from the start
+	}
 	p, bought := NewPurchases(demands), demands.Net.Bought(design)
 	p.Reset(func(e network.ElementID) bool { return bought[e] })
 	routes, swept := slices.Clone(design.Routes), make([][]network.ArcID, len(design.Routes))
@@ -112,7 +141,7 @@ func Shorten(demands *Demands, design *network.Design) *network.Design {
 			}
 		}
 	}
-	return p.design(routes)
+	return p.design(routes, nil)
 }
 
 func (p *Purchases) shortenEach(o origin, routes [][]network.ArcID) {

@@ -19,7 +19,10 @@ type Purchases struct {
 	out [][]hop
 	// suspects is the needed commodities by source, with the source that failed last in front.
 	suspects []origin
-	missed   []network.CommodityID
+	// turn counts the sources that Failing has tried.
+	turn   int
+	missed []network.CommodityID
+	stops  []int
 	sweeper
 
 	// router is made when a sweep first misses a pair. current is set while it is confined to the purchases.
@@ -76,6 +79,11 @@ func (p *Purchases) Set(e network.ElementID, in bool) {
 	if p.has[e] == in || (!in && p.net.Costs[e] == 0) || (p.net.IsRelay(e) && !p.net.RelayAllowed[e]) {
 		return
 	}
+	p.put(e, in)
+}
+
+// put changes whether the set holds an element, even a free one.
+func (p *Purchases) put(e network.ElementID, in bool) {
 	if p.has[e], p.current = in, false; in {
 		p.cost += p.net.Costs[e]
 	} else {
@@ -93,20 +101,20 @@ func (p *Purchases) Set(e network.ElementID, in bool) {
 	}
 }
 
-// Unserved yields the needed commodities for which no simple route is found, each on its own. It gives one for
-// each source, the last to fail first. The loop may add to the set, and the source is then checked again.
-func (p *Purchases) Unserved(ctx context.Context) iter.Seq[network.CommodityID] {
-	return func(yield func(network.CommodityID) bool) {
+// Unserved yields the needed commodities for which no route is found, each on its own and with the failure that it takes.
+// It gives one for each source, the last to fail first. The loop may add to the set, and the source is then checked again.
+func (p *Purchases) Unserved(ctx context.Context) iter.Seq2[network.CommodityID, network.Failure] {
+	return func(yield func(network.CommodityID, network.Failure) bool) {
 		for at := 0; at < len(p.suspects) && ctx.Err() == nil; at++ {
 			o := p.suspects[at]
 			for before := network.Cost(-1); before != p.cost; {
-				k := p.firstUnserved(o)
+				k, f := p.firstFailing(ctx, o)
 				if k == noCommodity {
 					break
 				}
 				from := slices.IndexFunc(p.suspects, func(other origin) bool { return other.commodities[0] == o.commodities[0] })
 				copy(p.suspects[1:], p.suspects[:from])
-				if p.suspects[0], before = o, p.cost; !yield(k) {
+				if p.suspects[0], before = o, p.cost; !yield(k, f) {
 					return
 				}
 			}
@@ -114,9 +122,28 @@ func (p *Purchases) Unserved(ctx context.Context) iter.Seq[network.CommodityID] 
 	}
 }
 
-// Serves reports whether a simple route is found for the commodity.
-func (p *Purchases) Serves(k network.CommodityID) bool {
-	return p.firstUnserved(origin{p.net.Commodities[k].Source, []network.CommodityID{k}}) == noCommodity
+// Lacks reports whether no route is found for the commodity, and after which failure.
+func (p *Purchases) Lacks(ctx context.Context, k network.CommodityID) (network.Failure, bool) {
+	failing, f := p.firstFailing(ctx, origin{p.net.Commodities[k].Source, []network.CommodityID{k}})
+	return f, failing != noCommodity
+}
+
+// Serves is the opposite of Lacks.
+func (p *Purchases) Serves(ctx context.Context, k network.CommodityID) bool {
+	_, lacks := p.Lacks(ctx, k)
+	return !lacks
+}
+
+func (p *Purchases) firstFailing(ctx context.Context, o origin) (network.CommodityID, network.Failure) {
+	if !p.net.Survives.Any() {
+		return p.firstUnserved(o), network.Intact
+	}
+	for at, found := range p.examine(ctx, o, true) {
+		if found.route == nil {
+			return o.commodities[at], found.fatal
+		}
+	}
+	return noCommodity, network.Intact
 }
 
 func (p *Purchases) firstUnserved(o origin) network.CommodityID {
@@ -162,12 +189,18 @@ func (p *Purchases) allows(k network.CommodityID, route []network.ArcID) bool {
 	if slices.ContainsFunc(route, func(a network.ArcID) bool { return !p.has[p.net.Arcs[a].Element] }) {
 		return false
 	}
-	_, lawful := p.net.Stops(k, route, p.Has)
+	var lawful bool
+	p.stops, lawful = p.net.AppendStops(p.stops[:0], k, route, p.Has)
 	return lawful
 }
 
 // search looks for the commodity's shortest simple route, and leaves it in p.walk.
 func (p *Purchases) search(k network.CommodityID) bool {
+	return p.confinedRouter().Route(k, label.Blocked, &p.walk) == label.Path
+}
+
+// confinedRouter returns a router on the purchases, whose prices are lengths.
+func (p *Purchases) confinedRouter() *label.Router {
 	if p.router == nil {
 		p.router = label.NewRouter(p.net)
 		var total float64
@@ -184,7 +217,7 @@ func (p *Purchases) search(k network.CommodityID) bool {
 		p.router.Restrict(p.Has)
 		p.current = true
 	}
-	return p.router.Route(k, label.Blocked, &p.walk) == label.Path
+	return p.router
 }
 
 // Detours returns the relays that the commodity's shortest walk fetches between two visits of one node.

@@ -54,6 +54,8 @@ type Strategy struct {
 	CostSharing, Balancing, Reductions, PseudoCosts bool
 	// The families of cuts.
 	Connectivity, Rings, Halves bool
+	// Conditions replaces them under design rules, by cuts that know which commodity they are for.
+	Conditions bool
 	// Covering gives the LP barriers too, and keeps it small, as its rows are dense.
 	Covering bool
 	// Corridors says that limits on length keep the covering rows short. Then many fit in the LP, and {0, ½}-cuts of
@@ -66,7 +68,7 @@ type Strategy struct {
 	// BestFirst keeps slices within their horizon. Otherwise they dive.
 	BestFirst bool
 	// The heuristics.
-	Rerouting, Rebuilding, Hitting bool
+	Rerouting, Rebuilding, Hitting, Selecting bool
 
 	// Reasons explains the choice.
 	Reasons []Reason
@@ -93,7 +95,7 @@ func Choose(net *network.Network, without subtree.Techniques, few int) *Strategy
 	s := &Strategy{Demands: service.Merge(net)}
 	t := traits{
 		net: net, uses: func(technique subtree.Techniques) bool { return !without.Has(technique) }, needed: len(s.Demands.Needed), few: few,
-		freeLinks:    !slices.ContainsFunc(net.Costs[net.NodeCount():], func(cost network.Cost) bool { return cost > 0 }),
+		freeLinks:    net.HasFreeLinks(),
 		limitsLength: slices.ContainsFunc(net.Rules, func(r network.Rules) bool { return r.Longest < network.Far }),
 		independent:  len(net.Groups) == len(net.Commodities),
 	}
@@ -103,6 +105,10 @@ func Choose(net *network.Network, without subtree.Techniques, few int) *Strategy
 	s.Rings = s.Rings && (net.Rules == nil || net.NodeCount() <= maxRuledNodes)
 	s.explain("commodities", fmt.Sprintf("%d of %d are needed", t.needed, len(net.Commodities)),
 		"under simple routing, a pair is implied by its opposite on a symmetric network, or by what is free")
+	if net.HasDesignRules() {
+		s.chooseUnderDesignRules(t)
+		return s
+	}
 	isCovering := t.freeLinks && t.needed > few && net.NodeCount() <= maxCoverNodes && (net.Rules == nil || net.NodeCount() <= maxRuledNodes)
 	if isCovering && s.Rings && t.uses(subtree.LP) {
 		s.chooseCovering(t)
@@ -116,6 +122,30 @@ func Choose(net *network.Network, without subtree.Techniques, few int) *Strategy
 
 func (s *Strategy) explain(topic, choice, why string) {
 	s.Reasons = append(s.Reasons, Reason{topic, choice, why})
+}
+
+// chooseUnderDesignRules gives no commodity a claim on costs. One that may be left out owes nothing, and the shares of
+// one route at a time would not see that a cut needs two of its elements.
+func (s *Strategy) chooseUnderDesignRules(t traits) {
+	s.Roster.Lazy, s.ArcWeight, s.Connectivity = true, 1, false
+	s.Rings = s.Rings && t.net.NodeCount() <= maxCoverNodes
+	if s.Conditions = t.uses(subtree.LP) && t.uses(subtree.Cuts); !s.Conditions {
+		s.explain("bound", "what is bought, and what can still be served", "the LP or its cuts are switched off")
+	} else if s.LP = Sole; t.net.Goal != nil {
+		s.explain("bound", "an LP of the volume that groups of commodities lose", "commodities may be left out, so all of them count")
+	} else {
+		s.Covering, s.Corridors = true, true
+		s.explain("bound", "an LP of cuts, for the failures that its solutions do not survive", "every commodity must survive failures")
+	}
+	if !t.uses(subtree.Heuristics) || t.needed == 0 {
+		return
+	}
+	if s.Selecting = t.net.Goal != nil; s.Selecting {
+		s.explain("heuristic", "exchanging the commodities that are served", "commodities may be left out")
+	} else {
+		s.Rebuilding = true
+		s.explain("heuristic", "rebuilding the purchases", "it checks each failure only when a route is open to it")
+	}
 }
 
 func (s *Strategy) chooseCovering(t traits) {

@@ -35,6 +35,14 @@ func Cover(elements []network.ElementID) Cut {
 	return cut
 }
 
+// Activity returns the cut's left side at values given by element.
+func (c Cut) Activity(values []float64) (sum float64) {
+	for _, term := range c.Terms {
+		sum += float64(term.Coefficient) * values[term.Element]
+	}
+	return sum
+}
+
 // Validate checks the form of a cut from another process.
 func (c Cut) Validate(net *network.Network) error {
 	if c.AtLeast < 1 || c.AtLeast > maxCoefficient {

@@ -113,13 +113,17 @@ func (r *Row) timeToGoodDesign() (time.Duration, bool) {
 	if r.Result == nil || r.Result.Objective == nil {
 		return 0, false
 	}
-	best := r.Result.Objective.Float64()
+	sign := 1.0
+	if r.Result.Sense == shared.SenseMax {
+		sign = -1
+	}
+	best := sign * r.Result.Objective.Float64()
 	if known := r.Reference(r.Result.Routing).BestKnown; known != nil {
-		best = min(best, known.Float64())
+		best = min(best, sign*known.Float64())
 	}
 	final := shared.Sample{Seconds: r.Result.Stats.Seconds, Objective: r.Result.Objective}
 	for _, sample := range append(slices.Clone(r.Result.History), final) {
-		if sample.Objective != nil && 100*sample.Objective.Float64() <= 101*best {
+		if sample.Objective != nil && 100*sign*sample.Objective.Float64() <= (100+sign)*best {
 			return time.Duration(sample.Seconds * float64(time.Second)), true
 		}
 	}

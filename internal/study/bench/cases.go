@@ -150,15 +150,21 @@ func fileError(path string, err error) error {
 // contradiction returns an error if the result and the reference cannot both be true.
 // A run that merely stopped early contradicts nothing.
 func (r Reference) contradiction(result *shared.Result) error {
+	order := shared.Decimal.Cmp
+	worse, better, measure := "above", "below", "cost"
+	if result.Sense == shared.SenseMax {
+		order = func(a, b shared.Decimal) int { return b.Cmp(a) }
+		worse, better, measure = "below", "above", "volume"
+	}
 	switch {
 	case r.Infeasible && result.Objective != nil:
 		return fmt.Errorf("a design of cost %s, but the reference says infeasible", result.Objective)
 	case r.BestKnown != nil && result.Status == shared.StatusInfeasible:
 		return fmt.Errorf("infeasible, but the reference has a design of cost %s", r.BestKnown)
-	case r.BestKnown != nil && result.Bound.Cmp(*r.BestKnown) > 0:
-		return fmt.Errorf("the bound %s is above the reference design's cost %s", result.Bound, r.BestKnown)
-	case r.Optimum != nil && result.Objective != nil && result.Objective.Cmp(*r.Optimum) < 0:
-		return fmt.Errorf("the objective %s is below the reference optimum %s", result.Objective, r.Optimum)
+	case r.BestKnown != nil && order(result.Bound, *r.BestKnown) > 0:
+		return fmt.Errorf("the bound %s is %s the reference design's %s %s", result.Bound, worse, measure, r.BestKnown)
+	case r.Optimum != nil && result.Objective != nil && order(*result.Objective, *r.Optimum) < 0:
+		return fmt.Errorf("the objective %s is %s the reference optimum %s", result.Objective, better, r.Optimum)
 	}
 	return nil
 }

@@ -99,7 +99,7 @@ func (s *stage) impostor(name string, tickets *nats.Subscription) *impostor {
 }
 
 func (i *impostor) claim() (protocol.Verdict, error) {
-	claim := &protocol.Claim{Presence: protocol.Presence{Worker: i.hold.Worker, Threads: 1, Cutoff: network.Infinite}, Hold: i.hold}
+	claim := &protocol.Claim{Presence: protocol.Presence{Worker: i.hold.Worker, Threads: 1, Cutoff: network.NoDesign}, Hold: i.hold}
 	grant, err := protocol.Ask[protocol.Grant](i.t.Context(), i.route, protocol.ClaimDesk.Subject(i.run), claim)
 	if err != nil {
 		return 0, err

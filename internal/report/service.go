@@ -1,0 +1,98 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"relaynet/internal/check"
+	"relaynet/internal/report/inert"
+	"relaynet/shared"
+)
+
+// service says how much of the volume a design serves.
+type service struct {
+	Served, Total shared.Decimal
+	// Unserved lists the commodities that are left out, the largest volume first.
+	Unserved []*route
+}
+
+func newService(routes []route) (s service) {
+	for k := range routes {
+		r := &routes[k]
+		if s.Total = s.Total.Add(r.Volume); r.IsServed() {
+			s.Served = s.Served.Add(r.Volume)
+		} else {
+			s.Unserved = append(s.Unserved, r)
+		}
+	}
+	slices.SortStableFunc(s.Unserved, func(a, b *route) int { return b.Volume.Cmp(a.Volume) })
+	return s
+}
+
+// Share is the percentage of the volume that is served.
+func (s service) Share() float64 {
+	if s.Served == s.Total {
+		return 100
+	}
+	return percentOf(s.Served, s.Total)
+}
+
+// ShareText never rounds a loss away.
+func (s service) ShareText() string {
+	if s.Served == s.Total {
+		return "100%"
+	}
+	return fmt.Sprintf("%.1f%%", math.Min(s.Share(), 99.9))
+}
+
+// Chooses reports whether the design may leave commodities out.
+func (p *plan) Chooses() bool { return p.instance.Budget != nil || p.instance.Coverage != nil }
+
+// HasVolumes reports whether volumes say more than a count of routes does.
+func (p *plan) HasVolumes() bool {
+	return slices.ContainsFunc(p.instance.Commodities, func(pair shared.Commodity) bool { return pair.Volume != nil })
+}
+
+// surviving qualifies a claim by the failures that it holds through.
+func (p *plan) surviving() string {
+	var kinds []string
+	for _, kind := range p.instance.Survive {
+		if !slices.Contains(kinds, string(kind)) {
+			kinds = append(kinds, string(kind))
+		}
+	}
+	if kinds == nil {
+		return ""
+	}
+	return " through the failure of any one " + strings.Join(kinds, " or ")
+}
+
+// assignFailures gives each failure that breaks a route to the first of its backups that it spares.
+func (r *route) assignFailures(instance *shared.Instance) {
+	open := check.Threats(instance, &r.Route, r.Stops)
+	for b := range r.Spares {
+		spare := &r.Spares[b]
+		own := check.Threats(instance, &spare.Route, spare.Stops)
+		open = slices.DeleteFunc(open, func(t check.Threat) bool {
+			spared := !slices.Contains(own, t)
+			if spared {
+				spare.Covers = append(spare.Covers, t)
+			}
+			return spared
+		})
+	}
+}
+
+// covering names the failures after which a backup is taken.
+func (r *route) covering(instance *shared.Instance) string {
+	names := make([]string, len(r.Covers))
+	for at, t := range r.Covers {
+		if names[at] = string(t.Kind) + " " + t.Node; t.Kind == shared.FailureLink {
+			names[at] = "link " + instance.Arcs[t.Arc].From + " - " + instance.Arcs[t.Arc].To
+		}
+	}
+	return cmp.Or(inert.Visible(strings.Join(names, ", ")), "none that the others do not cover")
+}

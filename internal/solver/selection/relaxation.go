@@ -1,0 +1,238 @@
+// Package selection bounds a design that chooses which commodities to serve, under a budget or a coverage.
+//
+// Its LP has a column for each purchase, and one for the volume lost in each group of commodities. A commodity is lost
+// as far as its tightest condition is missed, and a row adds that up over a group, with one condition each: Benders
+// decomposition, as Cordeau, Furini and Ljubić (2019) use it for covering. We depart from them in having many
+// conditions a commodity, which are separated, and many groups. The LP stays small however many commodities there are.
+package selection
+
+import (
+	"context"
+	"math"
+	"math/bits"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/cover"
+	"relaynet/internal/solver/lp"
+	"relaynet/internal/solver/service"
+)
+
+const (
+	groupCount = 24
+	// noise is the value below which an element counts as absent.
+	noise = 1e-9
+	// minViolation is the part of a group's volume by which its row must be violated. That is above the LP's tolerance.
+	minViolation = 1e-6
+	// idleSolves is for how many solves in a row a row may be slack before it leaves the LP.
+	idleSolves = 6
+	// exactBits is how many binary places a float64 holds.
+	exactBits = 53
+)
+
+// Relaxation is the LP of one worker, which carries on from node to node.
+type Relaxation struct {
+	// Values is the last solution, by element. What is free has 1.
+	Values []float64
+
+	net        *network.Network
+	book       *book
+	conditions *cover.Conditions
+	model      *lp.Model
+	// columns is by element, and -1 where that is free.
+	columns []lp.Column
+	groups  []group
+	rows    []row
+	work    int64
+}
+
+// group is the column of the volume that some commodities lose, in a unit of 2^exponent grains.
+type group struct {
+	column   lp.Column
+	volume   float64
+	exponent int
+	// lost, atLeast and terms belong to the row in the making.
+	lost, atLeast float64
+	terms         []float64
+}
+
+type row struct {
+	row  lp.Row
+	idle int
+}
+
+// New returns the relaxation of a network with a Goal. It takes over the solver.
+func New(demands *service.Demands, conditions *cover.Conditions, solver lp.Solver) *Relaxation {
+	net := demands.Net
+	book, volumes := newBook(demands, groupCount)
+	r := &Relaxation{
+		net: net, book: book, conditions: conditions, Values: make([]float64, len(net.Costs)),
+		columns: slices.Repeat([]lp.Column{-1}, len(net.Costs)),
+	}
+	// Costs round down to what a float64 holds, and the budget with them, so every design stays in the LP at no more than its cost.
+	shift := max(bits.Len64(uint64(net.TotalCost()))-exactBits, 0)
+	exact := func(cost network.Cost) float64 { return float64(cost >> shift << shift) }
+	var side lp.Row
+	var unit int
+	if net.Maximizes() {
+		unit = exponent(exact(net.Goal.Budget))
+		r.model = lp.NewModel(solver, float64(net.Worst()))
+		side = r.model.AddRow(-lp.Inf, math.Ldexp(exact(net.Goal.Budget), -unit))
+	} else {
+		unit = exponent(float64(net.Goal.Grains(net.Goal.Total))) - 10
+		r.model = lp.NewModel(solver, float64(slices.Max(net.Costs)))
+		side = r.model.AddRow(-lp.Inf, math.Ldexp(float64(net.Goal.Grains(net.Goal.Spare)), -unit))
+	}
+	for e, cost := range net.Costs {
+		switch {
+		case cost == 0:
+			r.Values[e] = 1
+		case !net.Maximizes():
+			r.columns[e] = r.model.AddColumn(lp.Variable{Cost: exact(cost), Upper: 1})
+		default: // what is over the budget is banned, and only needs a harmless coefficient
+			r.columns[e] = r.model.AddColumn(lp.Variable{Upper: 1})
+			r.model.Set(side, r.columns[e], math.Ldexp(exact(min(cost, net.Goal.Budget)), -unit))
+		}
+	}
+	for _, volume := range volumes {
+		g := group{volume: volume, exponent: exponent(volume), terms: make([]float64, len(net.Costs))}
+		lost := lp.Variable{Upper: math.Ldexp(volume, -g.exponent)}
+		if net.Maximizes() {
+			lost.Cost = math.Ldexp(1, g.exponent)
+		}
+		if g.column = r.model.AddColumn(lost); !net.Maximizes() {
+			r.model.Set(side, g.column, math.Ldexp(1, g.exponent-unit))
+		}
+		r.groups = append(r.groups, g)
+	}
+	return r
+}
+
+// exponent returns that of a power of two near v. Scaling by it is exact.
+func exponent(v float64) int {
+	_, e := math.Frexp(v)
+	return e
+}
+
+// Work counts the operations so far outside the conditions, each about a nanosecond's worth.
+func (r *Relaxation) Work() int64 { return r.work + r.book.work }
+
+// Restrict sets the LP up for a node.
+func (r *Relaxation) Restrict(bought, usable func(network.ElementID) bool) {
+	for e, column := range r.columns {
+		switch e := network.ElementID(e); {
+		case column < 0:
+		case !usable(e):
+			r.model.SetBounds(column, 0, 0)
+		case bought(e):
+			r.model.SetBounds(column, 1, 1)
+		default:
+			r.model.SetBounds(column, 0, 1)
+		}
+	}
+	r.Retire()
+}
+
+// Retire drops the rows that have been slack for a while. The next Solve must come before any other call.
+func (r *Relaxation) Retire() {
+	r.rows = slices.DeleteFunc(r.rows, func(old row) bool {
+		if old.idle >= idleSolves {
+			r.model.DeleteRow(old.row)
+		}
+		return old.idle >= idleSolves
+	})
+}
+
+// Solve returns a bound that holds whatever the LP solver has done, which is infinite if the node has no design,
+// and whether Values is a solution.
+func (r *Relaxation) Solve(ctx context.Context) (bound float64, solved bool, err error) {
+	columns, rows, coefficients := r.model.Size()
+	result, err := r.model.Solve(ctx, 50*(columns+rows))
+	r.work += 100_000 + 60*int64(coefficients) + int64(result.Iterations)*int64(3000+20*rows+2*coefficients)
+	switch {
+	case err != nil:
+		return 0, false, err
+	case result.Status == lp.Infeasible && r.model.ProvenInfeasible():
+		return lp.Inf, false, nil
+	case result.Status != lp.Optimal:
+		return 0, false, nil
+	}
+	for e, column := range r.columns {
+		if column >= 0 {
+			r.Values[e] = min(max(r.model.Value(column), 0), 1)
+		}
+	}
+	for at := range r.rows {
+		if r.rows[at].idle++; r.model.Dual(r.rows[at].row) != 0 {
+			r.rows[at].idle = 0
+		}
+	}
+	return r.model.SafeBound(), true, nil
+}
+
+// Penalties calls visit with each element that the last Solve has at 0 or 1, and a bound for the designs that differ.
+func (r *Relaxation) Penalties(visit func(e network.ElementID, bought bool, bound float64)) {
+	bound, rises := r.model.SafeRises()
+	for e, column := range r.columns {
+		if column >= 0 && rises[column] != 0 {
+			visit(network.ElementID(e), rises[column] < 0, math.Nextafter(bound+math.Abs(rises[column]), 0))
+		}
+	}
+}
+
+// Discover looks for new conditions at the last solution, and reports whether it found any.
+func (r *Relaxation) Discover(ctx context.Context) bool {
+	before := r.book.taken
+	r.book.measure(r.Values)
+	r.conditions.Separate(ctx, r.Values, r.book)
+	return r.book.taken > before
+}
+
+// Tighten adds the rows that the last solution violates, and reports whether there were any.
+//
+// A design that misses a commodity's condition loses its volume, and one that meets it makes the commodity's term
+// zero or less. Volumes are whole and below 2^50 in all, and coefficients are halves, so the sums are exact.
+func (r *Relaxation) Tighten() (added bool) {
+	b := r.book
+	b.measure(r.Values)
+	for g := range r.groups {
+		r.groups[g].lost = 0
+	}
+	for at := range b.demands {
+		if d := &b.demands[at]; d.tightest >= 0 {
+			r.groups[d.group].lost += d.volume * (1 - d.level)
+		}
+	}
+	isViolated := make([]bool, len(r.groups))
+	for at, g := range r.groups {
+		isViolated[at] = math.Ldexp(g.lost, -g.exponent) > r.model.Value(g.column)+minViolation
+	}
+	for at := range b.demands {
+		if d := &b.demands[at]; d.tightest >= 0 && isViolated[d.group] {
+			g, c := &r.groups[d.group], &b.conditions[d.tightest]
+			for _, term := range c.Terms {
+				g.terms[term.Element] += d.volume * float64(term.Coefficient) / float64(c.AtLeast)
+			}
+			g.atLeast, r.work = g.atLeast+d.volume, r.work+2*int64(len(c.Terms))
+		}
+	}
+	for at, violated := range isViolated {
+		if violated {
+			r.addRow(&r.groups[at])
+			added = true
+		}
+	}
+	return added
+}
+
+func (r *Relaxation) addRow(g *group) {
+	at := r.model.AddRow(math.Ldexp(g.atLeast, -g.exponent), lp.Inf)
+	r.model.Set(at, g.column, 1)
+	for e, coefficient := range g.terms {
+		if coefficient > 0 {
+			r.model.Set(at, r.columns[e], math.Ldexp(coefficient, -g.exponent))
+		}
+	}
+	clear(g.terms)
+	g.atLeast, r.rows = 0, append(r.rows, row{row: at})
+}

@@ -1,0 +1,96 @@
+package service
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"relaynet/internal/network"
+	"relaynet/shared"
+)
+
+// trimWork bounds the search for purchases that a design can do without.
+const trimWork = 30_000_000
+
+// Tally is what purchases do for a network with a Goal.
+type Tally struct {
+	// Lost is the volume of the Unserved commodities, which are needed ones.
+	Lost     shared.Decimal
+	Unserved []network.CommodityID
+	// Load is, by element, the volume whose routes use it. It is negative where none does.
+	Load []float64
+}
+
+// Tally finds out which commodities are served. That is exact unless ctx has ended, when it may find too few.
+func (p *Purchases) Tally(ctx context.Context) *Tally {
+	t := &Tally{Load: slices.Repeat([]float64{-1}, len(p.has))}
+	var used []network.ElementID
+	for _, o := range p.demands.needed {
+		for at, found := range p.examine(ctx, o, false) {
+			k := o.commodities[at]
+			volume := p.demands.Volumes[k]
+			if found.route == nil {
+				t.Lost, t.Unserved = t.Lost.Add(volume), append(t.Unserved, k)
+				continue
+			}
+			used = p.appendUsed(used[:0], k, found.route, p.Has)
+			for _, backup := range found.backups {
+				used = p.appendUsed(used, k, backup.Route, func(e network.ElementID) bool { return p.has[e] && network.Failure(e) != backup.After })
+			}
+			for _, e := range used {
+				t.Load[e] = max(t.Load[e], 0) + volume.Float64()
+			}
+		}
+	}
+	return t
+}
+
+// Better returns the design of the purchases if it meets the Goal and beats the incumbent, and otherwise nil.
+// It first gives up those that the design can do without. The tally must be that of the purchases.
+func (p *Purchases) Better(ctx context.Context, t *Tally, incumbent *network.Design) *network.Design {
+	for e, load := range t.Load {
+		if load < 0 {
+			p.Set(network.ElementID(e), false)
+		}
+	}
+	goal := p.net.Goal
+	score, allowed := goal.Rate(p.cost, t.Lost)
+	if !allowed || !score.Beats(incumbent.Score()) {
+		return nil
+	}
+	for e, end := network.ElementID(0), p.Work()+trimWork; int(e) < len(p.has) && p.Work() < end; e++ {
+		if !p.has[e] || p.net.Costs[e] == 0 {
+			continue
+		}
+		p.Set(e, false)
+		if without, allowed := goal.Rate(p.cost, p.Tally(ctx).Lost); !allowed || score.Beats(without) {
+			p.Set(e, true)
+		}
+	}
+	if design, _ := p.Design(ctx, nil); design.Beats(incumbent) {
+		return design
+	}
+	return nil
+}
+
+// startPatience bounds the exact searches for the routes of a start.
+const startPatience = 10 * time.Second
+
+// Start returns a job's first design: that of a result which the checker has accepted, or under a budget the one that
+// buys nothing. The result may be nil, and so may the design.
+func Start(net *network.Network, result *shared.Result) (design *network.Design) {
+	switch {
+	case result != nil && !net.HasDesignRules():
+		return net.DesignOf(result)
+	case result != nil:
+		ctx, cancel := context.WithTimeout(context.Background(), startPatience)
+		defer cancel()
+		p, bought := NewPurchases(Merge(net)), net.BoughtIn(result)
+		p.Reset(func(e network.ElementID) bool { return bought[e] })
+		design, _ = p.Design(ctx, nil)
+	}
+	if design == nil && net.Maximizes() {
+		return net.NewDesign(make([][]network.ArcID, len(net.Commodities)), nil)
+	}
+	return design
+}
