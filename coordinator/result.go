@@ -42,7 +42,7 @@ func (r *run) conclude(ctx context.Context) {
 
 // shortened gives a design short routes. The search only cares that they exist.
 func (r *run) shortened(design *network.Design) *network.Design {
-	shorter := service.Shorten(r.demands(), design)
+	shorter := service.Shorten(r.Network, design)
 	if shorter.Cost == design.Cost && slices.Equal(shorter.Relays, design.Relays) && slices.EqualFunc(shorter.Routes, design.Routes, slices.Equal) {
 		return design
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"sync"
 	"time"
 
 	"github.com/google/uuid"
@@ -14,7 +13,6 @@ import (
 	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/solver/service"
 	"relaynet/internal/solver/subtree"
 	"relaynet/shared"
 )
@@ -37,7 +35,6 @@ func openRun(ctx context.Context, job Job, courier *protocol.Courier) (*run, err
 		lost: make(map[string]*worker), strangers: make(map[string]*stranger),
 		ceiling: job.Network.Worst(), identity: checkpoint.IdentityOf(job.Network, job.Settings.Model),
 		examiner: newExaminer(job.Network),
-		demands:  sync.OnceValue(func() *service.Demands { return service.Merge(job.Network) }),
 	}
 	r.Logger = cmp.Or(job.Logger, slog.New(slog.DiscardHandler)).With("run", r.id)
 	if err := r.openStore(ctx); err != nil {

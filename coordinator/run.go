@@ -10,7 +10,6 @@ import (
 	"relaynet/internal/cluster/checkpoint"
 	"relaynet/internal/cluster/protocol"
 	"relaynet/internal/network"
-	"relaynet/internal/solver/service"
 	"relaynet/shared"
 )
 
@@ -24,7 +23,6 @@ type run struct {
 	store   *checkpoint.Store
 	// vault is nil without a backup.
 	vault    *backup.Vault
-	demands  func() *service.Demands
 	examiner *examiner
 	// resumed is the state at the beginning of this start.
 	resumed checkpoint.State

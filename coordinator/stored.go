@@ -84,7 +84,7 @@ func StoredResult(ctx context.Context, location string, instance *shared.Instanc
 		if err := examiner.verify(state.Incumbent); err != nil {
 			return refuse(err)
 		}
-		if shorter := service.Shorten(service.Merge(net), state.Incumbent); shorter.Cost == state.Incumbent.Cost && examiner.verify(shorter) == nil {
+		if shorter := service.Shorten(net, state.Incumbent); shorter.Cost == state.Incumbent.Cost && examiner.verify(shorter) == nil {
 			state.Incumbent = shorter
 		}
 	}

@@ -16,6 +16,7 @@ import (
 
 	"relaynet"
 	"relaynet/internal/cluster/backup"
+	"relaynet/internal/format/native"
 	"relaynet/internal/report"
 	"relaynet/internal/report/outfile"
 	"relaynet/internal/solver/subtree"
@@ -162,7 +163,7 @@ func (f *jobFlags) refreshOutputs(instance *shared.Instance) {
 	}
 	warned := false
 	f.options.Improved = func(result *shared.Result) {
-		text, err := indentedJSON(result)
+		text, err := native.MarshalResult(result)
 		if err == nil && toOut {
 			err = outfile.Save(f.out, text)
 		}
@@ -179,7 +180,7 @@ func (f *jobFlags) refreshOutputs(instance *shared.Instance) {
 // deliver tries every output, so that one failing does not lose the design.
 func (f *jobFlags) deliver(cmd *cobra.Command, instance *shared.Instance, result *shared.Result) error {
 	var reportErr error
-	printErr := f.print(cmd, func() ([]byte, error) { return indentedJSON(result) }, func() string { return summary(instance, result) })
+	printErr := f.print(cmd, func() ([]byte, error) { return native.MarshalResult(result) }, func() string { return summary(instance, result) })
 	if f.report != "" {
 		reportErr = report.WriteFile(f.report, instance, result)
 	}

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"relaynet/coordinator"
+	"relaynet/internal/format/native"
 	"relaynet/internal/report/outfile"
 	"relaynet/shared"
 )
@@ -32,7 +33,7 @@ Exit codes: 0 there is a design; 2 bad usage or input; 3 proven infeasible; 4 no
 			if err != nil {
 				return err
 			}
-			text, err := indentedJSON(result)
+			text, err := native.MarshalResult(result)
 			if err == nil && out == "-" {
 				_, err = cmd.OutOrStdout().Write(text)
 			} else if err == nil {

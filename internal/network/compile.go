@@ -95,7 +95,7 @@ func (n *Network) groupCommodities(ids map[string]NodeID, rules []Rules) {
 		source, target NodeID
 		rules          Rules
 	}
-	distinct := make(map[identity]CommodityID)
+	distinct := make(map[identity]CommodityID, len(n.Instance.Commodities))
 	bySource := make(map[string]GroupID)
 	for i, pair := range n.Instance.Commodities {
 		id := identity{source: ids[pair.Source], target: n.arrival[ids[pair.Target]]}

@@ -14,7 +14,7 @@ func (n *Network) Describe(design *Design, result *shared.Result) error {
 	if err := n.Validate(design); err != nil {
 		return err
 	}
-	d := describer{n, make([]bool, n.NodeCount()), make([]bool, len(n.Instance.Arcs))}
+	d := describer{Network: n, isRelay: make([]bool, n.NodeCount()), used: make([]bool, len(n.Instance.Arcs))}
 	var cost, served shared.Decimal
 	result.Relays = make([]string, len(design.Relays))
 	for at, i := range design.Relays {
@@ -71,13 +71,26 @@ type describer struct {
 	*Network
 	// isRelay is by node, and used by input arc.
 	isRelay, used []bool
+	// The routes' many small lists are cut from these.
+	names   []string
+	numbers []int
+}
+
+// carve returns an empty list with so much room, from the block or a new one.
+func carve[T string | int](block *[]T, room int) []T {
+	if len(*block) < room || *block == nil {
+		*block = make([]T, max(room, 2048))
+	}
+	list := (*block)[:0:room]
+	*block = (*block)[room:]
+	return list
 }
 
 func (d *describer) route(pair *shared.Commodity, k CommodityID, path []ArcID, after Failure) shared.Route {
 	nodes := d.Instance.Nodes
 	route := shared.Route{
-		Source: pair.Source, Target: pair.Target, Nodes: append(make([]string, 0, len(path)+1), pair.Source), Arcs: make([]int, 0, len(path)),
-		Relays: []string{}, Stops: d.appendStops([]int{}, k, Backup{path, after}, d.isRelay),
+		Source: pair.Source, Target: pair.Target, Nodes: append(carve(&d.names, len(path)+1), pair.Source), Arcs: carve(&d.numbers, len(path)),
+		Relays: carve(&d.names, 3), Stops: d.appendStops(carve(&d.numbers, 4), k, Backup{path, after}, d.isRelay),
 	}
 	for step, a := range path {
 		arc := &d.Arcs[a]

@@ -15,7 +15,7 @@ type Design struct {
 	Lead   int64    `json:"lead,omitempty"`
 	Relays []NodeID `json:"relays"`
 	// Routes is indexed by CommodityID. One that is left out has no arcs.
-	Routes [][]ArcID `json:"routes"`
+	Routes Routes `json:"routes"`
 	// Backups is indexed likewise, or nil if there is no failure to survive.
 	Backups [][]Backup `json:"backups,omitempty"`
 }

@@ -71,3 +71,17 @@ func TestDescribeRefusesWhatIsOutOfRange(t *testing.T) {
 		}
 	}
 }
+
+func TestRoutesComeBackWholeOrNotAtAll(t *testing.T) {
+	want := network.Routes{{0, 300, 1 << 30}, {}, {7}}
+	data, _ := want.MarshalBinary()
+	var got network.Routes
+	if err := got.UnmarshalBinary(data); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %v", got, err)
+	}
+	for end := range data {
+		if got.UnmarshalBinary(data[:end]) == nil {
+			t.Errorf("%d of %d bytes give %v", end, len(data), got)
+		}
+	}
+}

@@ -99,7 +99,9 @@ func LimitsOf(instance *shared.Instance, pair *shared.Commodity) (reach shared.D
 func ranges(instance *shared.Instance) (all []shared.Decimal, longest shared.Decimal) {
 	for i := range instance.Commodities {
 		reach, l := LimitsOf(instance, &instance.Commodities[i])
-		all = append(all, reach, *cmp.Or(l.StartRange, &reach), *cmp.Or(l.EndRange, &reach))
+		if own := [3]shared.Decimal{reach, *cmp.Or(l.StartRange, &reach), *cmp.Or(l.EndRange, &reach)}; i == 0 || own != [3]shared.Decimal(all[len(all)-3:]) {
+			all = append(all, own[:]...)
+		}
 		if reach.Cmp(longest) > 0 {
 			longest = reach
 		}
@@ -124,6 +126,8 @@ func (n *Network) measureRules(u unit, ids map[string]NodeID) ([]Rules, error) {
 			next[to] = append(next[to], way{n.arrival[from], count(arc.Length)})
 		}
 	}
+	var detour *shared.Decimal
+	var factor *big.Int
 	rules := make([]Rules, len(n.Instance.Commodities))
 	for i := range rules {
 		pair := &n.Instance.Commodities[i]
@@ -139,7 +143,10 @@ func (n *Network) measureRules(u unit, ids map[string]NodeID) ([]Rules, error) {
 			if shortest[source] == nil {
 				shortest[source] = distances(next, source)
 			}
-			r.Longest = min(r.Longest, stretched(shortest[source][n.arrival[ids[pair.Target]]], *l.MaxDetour))
+			if l.MaxDetour != detour {
+				detour, factor = l.MaxDetour, l.MaxDetour.Add(shared.Whole(1)).Millionths()
+			}
+			r.Longest = min(r.Longest, stretched(shortest[source][n.arrival[ids[pair.Target]]], factor))
 		}
 		if rules[i] = r; r.Longest == maxCount+1 {
 			return nil, &shared.InputError{Cause: "max_length or max_detour allows over 2^59 times the lengths' common unit; leave it out"}
@@ -148,12 +155,15 @@ func (n *Network) measureRules(u unit, ids map[string]NodeID) ([]Rules, error) {
 	return rules, nil
 }
 
-func stretched(shortest Length, detour shared.Decimal) Length {
+var million = big.NewInt(1e6)
+
+// stretched multiplies by a factor in millionths.
+func stretched(shortest Length, factor *big.Int) Length {
 	if shortest == Far {
 		return 0 // there is no route of any length
 	}
-	length := detour.Add(shared.Whole(1)).Millionths()
-	if length.Quo(length.Mul(length, big.NewInt(int64(shortest))), big.NewInt(1e6)); length.Cmp(big.NewInt(maxCount)) > 0 {
+	length := new(big.Int).Mul(factor, big.NewInt(int64(shortest)))
+	if length.Quo(length, million); length.Cmp(big.NewInt(maxCount)) > 0 {
 		return maxCount + 1
 	}
 	return Length(length.Int64())

@@ -2,13 +2,18 @@ package native
 
 import (
 	"bufio"
+	"bytes"
+	stdjson "encoding/json"
 	"fmt"
 	"io"
+	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 	jsonv1 "github.com/go-json-experiment/json/v1"
+	"golang.org/x/sync/errgroup"
 
 	"relaynet/shared"
 )
@@ -58,4 +63,41 @@ func writeList[T shared.Node | shared.Arc | shared.Commodity](out *bufio.Writer,
 	}
 	_, _ = out.WriteString(end)
 	return nil
+}
+
+// MarshalResult indents a result, but gives each route one line. There can be a hundred thousand, so all cores share them.
+func MarshalResult(result *shared.Result) ([]byte, error) {
+	bare := *result
+	if len(bare.Routes) > 0 {
+		bare.Routes = []shared.Route{}
+	}
+	text, err := stdjson.MarshalIndent(&bare, "", " ")
+	if text = append(text, '\n'); err != nil || len(result.Routes) == 0 {
+		return text, err
+	}
+	const opening = "\n \"routes\": ["
+	head, tail, _ := bytes.Cut(text, []byte(opening))
+	chunks := slices.Collect(slices.Chunk(result.Routes, len(result.Routes)/runtime.GOMAXPROCS(0)+1))
+	parts := make([][]byte, len(chunks))
+	var group errgroup.Group
+	for at, routes := range chunks {
+		group.Go(func() error {
+			lines := bytes.NewBuffer(make([]byte, 0, 256*len(routes)))
+			encoder := stdjson.NewEncoder(lines)
+			for k := range routes {
+				lines.WriteString(",\n  ")
+				if err := encoder.Encode(&routes[k]); err != nil {
+					return err
+				}
+				lines.Truncate(lines.Len() - len("\n"))
+			}
+			parts[at] = lines.Bytes()
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return nil, err
+	}
+	parts[0] = parts[0][len(","):]
+	return bytes.Join(slices.Concat([][]byte{head, []byte(opening)}, parts, [][]byte{[]byte("\n "), tail}), nil), nil
 }

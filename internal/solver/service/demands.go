@@ -45,14 +45,33 @@ type origin struct {
 // Under a Goal, a pair without volume is not needed either. With failures, each route of the opposite pair is reversed,
 // which takes the same link back.
 func Merge(net *network.Network) *Demands {
+	d := pairUp(net)
+	if net.Survives.Any() {
+		// A reversed route would stop elsewhere, so each commodity gets routes of its own.
+		all := make([]network.CommodityID, len(net.Commodities))
+		for k := range all {
+			all[k] = network.CommodityID(k)
+		}
+		d.routed = bySource(net, all)
+	} else if len(net.Groups) == len(net.Commodities) {
+		d.dropServedForFree()
+	}
+	if net.Goal != nil {
+		d.addUpVolumes()
+	}
+	d.needed = bySource(net, d.Needed)
+	return d
+}
+
+// pairUp is the part of Merge that routing needs: it leaves out the opposite pairs.
+func pairUp(net *network.Network) *Demands {
 	d := &Demands{Net: net, mirror: slices.Repeat([]network.CommodityID{noCommodity}, len(net.Commodities)), lengths: make([]float64, len(net.Arcs))}
 	for a, arc := range net.Arcs {
 		if d.lengths[a] = net.Instance.Arcs[arc.Input].Length.Float64(); net.Rules != nil {
 			d.lengths[a] = float64(arc.Length)
 		}
 	}
-	independent := len(net.Groups) == len(net.Commodities)
-	if independent && d.findReverses() {
+	if len(net.Groups) == len(net.Commodities) && d.findReverses() {
 		d.findMirrors()
 	}
 	for k, mirror := range d.mirror {
@@ -61,20 +80,6 @@ func Merge(net *network.Network) *Demands {
 		}
 	}
 	d.routed = bySource(net, d.Needed)
-	if net.Survives.Any() {
-		// A reversed route would stop elsewhere, so each commodity gets routes of its own.
-		all := make([]network.CommodityID, len(net.Commodities))
-		for k := range all {
-			all[k] = network.CommodityID(k)
-		}
-		d.routed = bySource(net, all)
-	} else if independent {
-		d.dropServedForFree()
-	}
-	if net.Goal != nil {
-		d.addUpVolumes()
-	}
-	d.needed = bySource(net, d.Needed)
 	return d
 }
 

@@ -125,11 +125,12 @@ func (p *Purchases) design(routes [][]network.ArcID, backups [][]network.Backup)
 }
 
 // Shorten returns a design on the same purchases and what is free, with short routes. It costs no more.
-func Shorten(demands *Demands, design *network.Design) *network.Design {
-	if demands.Net.HasDesignRules() {
+func Shorten(net *network.Network, design *network.Design) *network.Design {
+	if net.HasDesignRules() {
 		return design // whose routes are short from the start
 	}
-	p, bought := NewPurchases(demands), demands.Net.Bought(design)
+	demands := pairUp(net)
+	p, bought := NewPurchases(demands), net.Bought(design)
 	p.Reset(func(e network.ElementID) bool { return bought[e] })
 	routes, swept := slices.Clone(design.Routes), make([][]network.ArcID, len(design.Routes))
 	for _, o := range demands.routed {
@@ -152,7 +153,7 @@ func (p *Purchases) shortenEach(o origin, routes [][]network.ArcID) {
 				routes[k] = route
 			}
 		}
-		if p.reached(k) {
+		if p.reached(k) && p.trails[p.arrivals[p.net.Commodities[k].Target].done].length < p.length(routes[k]) {
 			keepShorter(p.route(k))
 		}
 		if p.doubtful && p.Work()-p.work < shortenWork && p.search(k) {

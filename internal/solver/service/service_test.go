@@ -74,7 +74,7 @@ func TestShortenGivesTheShortestRoutesThatTheDesignAllows(t *testing.T) {
 		demands := Merge(net)
 		for result := range oracle.Designs(net.Instance, routing) {
 			before := net.DesignOf(result)
-			after, p, bought := Shorten(demands, before), NewPurchases(demands), net.Bought(before)
+			after, p, bought := Shorten(net, before), NewPurchases(demands), net.Bought(before)
 			p.Reset(func(e network.ElementID) bool { return bought[e] })
 			if trial.Check(t, net, after); after.Cost > before.Cost {
 				t.Fatalf("the cost rose from %d to %d in %+v", before.Cost, after.Cost, net.Instance)

@@ -170,7 +170,7 @@ func TestABudgetLeavesOutWhatItCannotServe(t *testing.T) {
 	solved := p.run(0, "solve", diamond, "--budget", "9", "--out", "result.json", "--report", "plan.csv", "--checkpoint", "job.db")
 	wantText(t, solved.stdout, "Volume 20000000000000.000003 served at a cost of 7, proven optimal", "Not served, with their volumes:\n  A to E: 3\n")
 	wantText(t, solved.stderr, "served 20000000000000.000003 at most 20000000000000.000003")
-	wantText(t, p.read("result.json"), `"sense": "max"`, `"served": false`, `"cost": 7`)
+	wantText(t, p.read("result.json"), `"sense": "max"`, `"served":false`, `"cost": 7`)
 	wantText(t, p.read("plan.csv"), "unserved,2,A,E,,,,,,,,,,3,", "relay,1,B,,new,,5,,1,,,,,20000000000000.000002,")
 	wantText(t, p.run(0, "status", "job.db").stdout, "budget 9", "served     20000000000000.000003")
 	p.run(0, "verify", diamond, "result.json", "--budget", "7")
