@@ -36,7 +36,8 @@ run: build
 test: build
 	go test -count=1 -timeout 15m ./...
 	@if [ "$$(go env CGO_ENABLED)" = 1 ]; then \
-		set -x; $(RACE) . ./internal/testkit/acceptance && $(RACE) ./internal/testkit/clustertest -run '$(RACE_CLUSTER_TESTS)'; \
+		set -x; $(RACE) . ./internal/testkit/acceptance ./internal/solver/crew && $(RACE) ./internal/solver/sharing -run TestThreads && \
+		$(RACE) ./internal/testkit/clustertest -run '$(RACE_CLUSTER_TESTS)'; \
 	else \
 		echo "The race detector needs cgo and a C compiler: skipped."; \
 	fi

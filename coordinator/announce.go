@@ -25,7 +25,7 @@ func (r *run) beacon(theirCutoff network.Score) protocol.Beacon {
 	r.serial++
 	beacon := protocol.Beacon{
 		Run: r.id, Serial: r.serial, Fingerprint: r.identity.Fingerprint, Routing: r.Network.Routing, Settings: r.Settings,
-		Lease: r.Lease, Generation: r.generation, Phase: r.phase, Hungry: r.hungry, Cutoff: r.state.Incumbent.Score(),
+		Lease: r.Lease, Generation: r.generation, Phase: r.phase, Hungry: r.hungry(), Cutoff: r.state.Incumbent.Score(),
 	}
 	if beacon.Cutoff.Beats(theirCutoff) {
 		beacon.Incumbent = r.state.Incumbent

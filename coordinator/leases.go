@@ -81,6 +81,7 @@ func (r *run) claim(claim *protocol.Claim) *protocol.Grant {
 	r.advance()
 	if grant.Verdict == protocol.Granted {
 		grant.Warm, grant.Effort, grant.Horizon = t.warm, r.effort(t), r.horizon(t)
+		grant.Idle = r.idle
 		if grant.Warm == nil && t.isSubtree() && t.failures == 0 && r.knowledge.base != nil {
 			grant.Warm, grant.FromRoot = r.knowledge.base, true
 		}

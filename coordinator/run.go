@@ -46,7 +46,8 @@ type run struct {
 	reason    shared.StopReason
 	failure   error
 	rootDone  bool
-	hungry    bool
+	// idle counts the threads for which there is no subtree.
+	idle int
 	// infeasible is set once an empty tree is confirmed as a proof.
 	infeasible *shared.Infeasibility
 	health     Health

@@ -77,6 +77,8 @@ func (r *run) threads() (count int) {
 	return count
 }
 
+func (r *run) hungry() bool { return r.idle > 0 }
+
 // schedule keeps about one task in flight for each thread, so that the order of the search is decided here
 // and not by the queue.
 func (r *run) schedule() {
@@ -92,12 +94,12 @@ func (r *run) schedule() {
 			return
 		}
 	}
-	if hungry := subtrees < threads; hungry != r.hungry {
-		r.hungry = hungry
+	wasHungry := r.hungry()
+	if r.idle = max(threads-subtrees, 0); r.hungry() != wasHungry {
 		r.broadcast()
 	}
 	if r.Settings.Model == shared.ModelLCut && !r.Settings.RootOnly && !r.Settings.Without.Has(subtree.Heuristics) {
-		r.employDesigners(min(max(threads-subtrees, 0), maxDesigners))
+		r.employDesigners(min(r.idle, maxDesigners))
 	}
 }
 
@@ -164,7 +166,7 @@ func (r *run) effort(t *task) int64 {
 		return full // cutting the root short would only move it to a worker that has to warm up
 	}
 	share := min(1+r.state.Tasks/int64(max(r.threads(), 1)), firstShare)
-	if r.hungry {
+	if r.hungry() {
 		share = 1
 	}
 	return max(full*share/firstShare, 1)

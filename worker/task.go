@@ -77,7 +77,7 @@ func (p *post) claim(s *slice, message jetstream.Msg) *protocol.Grant {
 func (p *post) search(s *slice, ticket *protocol.Ticket, grant *protocol.Grant) *protocol.Report {
 	task := subtree.Task{
 		Node: ticket.Node, FromRoot: grant.FromRoot, Round: ticket.Round, NodeLimit: ticket.NodeLimit,
-		Effort: grant.Effort, Horizon: grant.Horizon, Cuts: grant.Cuts, Branching: grant.Branching,
+		Effort: grant.Effort, Idle: grant.Idle, Horizon: grant.Horizon, Cuts: grant.Cuts, Branching: grant.Branching,
 	}
 	if task.Node != nil {
 		task.Node.Warm = grant.Warm
@@ -116,6 +116,12 @@ func (p *post) guardedSearch(s *slice, task subtree.Task) (outcome subtree.Outco
 		}
 		p.searcher = searcher
 	}
+	w := p.job.worker
+	if task.Node == nil {
+		return p.searcher.Search(yielding{s.ctx, w, s.hold.Thread}, task, s)
+	}
+	w.searching.Add(1)
+	defer w.searching.Add(-1)
 	return p.searcher.Search(s.ctx, task, s)
 }
 

@@ -12,6 +12,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/google/uuid"
@@ -66,6 +67,9 @@ type worker struct {
 	// quit ends when the worker is told to stop. lines ends later, when it has nothing left to say.
 	quit, lines context.Context
 	sessions    sync.WaitGroup
+	// searching counts the threads that have a subtree. loan is nil unless one of them has borrowed others.
+	searching atomic.Int32
+	loan      atomic.Pointer[loan]
 
 	mu   sync.Mutex
 	jobs map[uuid.UUID]*job

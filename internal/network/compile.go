@@ -67,9 +67,8 @@ func Compile(instance *shared.Instance, routing shared.Routing) (*Network, error
 	for a := range n.Arcs {
 		n.Arcs[a].Head = n.arrival[n.Arcs[a].Head]
 	}
-	if n.index(); hasRules {
-		n.indexMileage()
-	}
+	n.index()
+	n.indexMileage()
 	n.setGoal()
 	return n, nil
 }

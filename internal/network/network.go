@@ -83,7 +83,7 @@ type Network struct {
 	in            [][]ArcID
 	opens         [][]ArcID
 	commodityOf   []CommodityID // by input position; -1 where the source is the target
-	from, to      mileage
+	mileage       func() (from, to mileage)
 	costUnit      *big.Int // in millionths
 }
 

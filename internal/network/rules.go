@@ -232,16 +232,24 @@ func newMileage(next [][]way) mileage {
 }
 
 func (n *Network) indexMileage() {
-	onward, inward := make([][]way, n.NodeCount()), make([][]way, n.NodeCount())
-	for _, arc := range n.Arcs {
-		onward[arc.Tail] = append(onward[arc.Tail], way{arc.Head, arc.Length})
-		inward[arc.Head] = append(inward[arc.Head], way{arc.Tail, arc.Length})
-	}
-	n.from, n.to = newMileage(onward), newMileage(inward)
+	n.mileage = sync.OnceValues(func() (from, to mileage) {
+		onward, inward := make([][]way, n.NodeCount()), make([][]way, n.NodeCount())
+		for _, arc := range n.Arcs {
+			onward[arc.Tail] = append(onward[arc.Tail], way{arc.Head, arc.Length})
+			inward[arc.Head] = append(inward[arc.Head], way{arc.Tail, arc.Length})
+		}
+		return newMileage(onward), newMileage(inward)
+	})
 }
 
-// DistancesFrom returns, by node, the length of the shortest path from i, or Far. It is for a network with Rules.
-func (n *Network) DistancesFrom(i NodeID) []Length { return n.from[i]() }
+// DistancesFrom returns, by node, the length of the shortest path from i, or Far.
+func (n *Network) DistancesFrom(i NodeID) []Length {
+	from, _ := n.mileage()
+	return from[i]()
+}
 
 // DistancesTo is the same toward i.
-func (n *Network) DistancesTo(i NodeID) []Length { return n.to[i]() }
+func (n *Network) DistancesTo(i NodeID) []Length {
+	_, to := n.mileage()
+	return to[i]()
+}

@@ -136,6 +136,7 @@ type Grant struct {
 	Warm      []byte
 	FromRoot  bool
 	Effort    int64
+	Idle      int
 	Horizon   network.Cost
 	Cuts      codec.Cuts
 	Branching codec.PseudoCosts

@@ -11,23 +11,41 @@ import (
 
 const (
 	// temperature is the mean loss that annealing accepts at first, as a part of what ten commodities cost.
-	temperature = 0.015
+	temperature = 0.012
 	// leeway is by what part a shaken design may exceed the acceptable cost before its routes are improved.
 	leeway = 0.05
 	// maxBystanders is how many commodities a shake moves at most, beside the users of its element.
 	maxBystanders = 5
+	// maxCooling is about a minute of work.
+	maxCooling = 40_000_000_000
 )
+
+// cooling is a run of annealing from hot to cold. On a large instance it takes many calls of Improve.
+type cooling struct {
+	// length and left are in work.
+	length, left int64
+	// reached is the design at which the last call stopped.
+	reached *network.Design
+}
+
+// restart makes each run longer than the last, since nothing tells how long one has to be.
+func (c *cooling) restart(least int64) {
+	c.length = min(max(least, 2*c.length), maxCooling)
+	c.left = c.length
+}
 
 // anneal ruins and rebuilds parts of the current design until the work is spent, now and then accepting a dearer
 // one. It calls found with each design that is cheaper than cutoff and than those before.
 func (s *Rerouting) anneal(ctx context.Context, work int64, cutoff network.Cost, found func(*network.Design)) {
 	kept, size := make([]label.Walk, len(s.routes)), s.ordinaryCost()
-	for end := s.Work() + work; s.Work() < end && s.cost > 0 && ctx.Err() == nil; {
+	cold := s.Work() + s.cooling.left
+	defer func() { s.cooling.left = cold - s.Work() }()
+	for end := min(s.Work()+work, cold); s.Work() < end && s.cost > 0 && ctx.Err() == nil; {
 		before := s.cost
 		for k := range kept {
 			kept[k].Set(&s.routes[k])
 		}
-		heat := temperature * size * min(1, 10/float64(len(s.routes))) * float64(end-s.Work()) / float64(work)
+		heat := temperature * size * min(1, 10/float64(len(s.routes))) * float64(cold-s.Work()) / float64(s.cooling.length)
 		limit := before + 1 + network.Cost(-heat*math.Log(1-s.random.Float64()))
 		if !s.shake(limit + network.Cost(leeway*size)) {
 			continue

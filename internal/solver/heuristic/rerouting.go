@@ -20,8 +20,9 @@ type Rerouting struct {
 	plan
 	random *rand.Rand
 	// moved lists the commodities of the current move, and saved holds their routes from before it.
-	moved []network.CommodityID
-	saved []label.Walk
+	moved   []network.CommodityID
+	saved   []label.Walk
+	cooling cooling
 }
 
 // NewRerouting returns the heuristic for one goroutine. The network must have a commodity.
@@ -45,14 +46,21 @@ func (s *Rerouting) Follow(ctx context.Context, job Job, guide Guide, work int64
 func (s *Rerouting) Improve(ctx context.Context, job Job, work int64) {
 	// A small instance has few designs to try.
 	size := float64(len(s.net.Arcs) * len(s.net.Commodities))
-	end := s.Work() + int64(min(float64(work), 100*size*math.Sqrt(size)))
-	if best := job.Incumbent(); best != nil {
+	work = int64(min(float64(work), 100*size*math.Sqrt(size)))
+	end, from := s.Work()+work, s.cooling.reached
+	if s.cooling.left <= 0 {
+		from = job.Incumbent()
+		s.cooling.restart(work)
+	}
+	if from != nil {
 		s.router.Restrict(unguided.Usable)
-		s.load(best)
+		s.load(from)
 	} else if !s.start(ctx, job, unguided) {
+		s.cooling.left = 0
 		return
 	}
 	s.anneal(ctx, end-s.Work(), cutoff(job), job.Offer)
+	s.cooling.reached = s.design()
 }
 
 func (s *Rerouting) start(ctx context.Context, job Job, guide Guide) bool {

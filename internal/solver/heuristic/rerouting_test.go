@@ -59,6 +59,7 @@ func TestLocalSearchImprovesOnConstruction(t *testing.T) {
 		s.polish(ctx, 1e9)
 		best := s.cost
 		polished += best
+		s.cooling = cooling{length: 1e7, left: 1e7}
 		s.anneal(ctx, 1e7, best, func(design *network.Design) { best = design.Cost })
 		annealed += best
 	}

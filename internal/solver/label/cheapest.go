@@ -20,6 +20,8 @@ const (
 )
 
 const (
+	// likelySteps is more than most walks have.
+	likelySteps = 24
 	// maxWatched is the number of bits in a label's set of visited nodes.
 	maxWatched = 64
 	// Finding a simple path is NP-hard, so the search gets a budget of labels: this many, plus so many per node.
@@ -46,6 +48,13 @@ type watch struct {
 // as it was. Fill must have been called for the query.
 func (w *Walker) Cheapest(q *Query, walk *Walk) bool {
 	budget := math.MaxInt
+	// With exact lengths, the table is off by less than its unit a step, and a ceiling just above it spares most labels.
+	if near := *q; q.Graph.levelSize == 1 && q.rules == nil {
+		near.Ceiling = (Price(q.table.rows[int(q.From)*rowSize]) + likelySteps) << q.table.shift
+		if 0 < near.Ceiling && near.Ceiling < q.Ceiling && w.search(&near, walk, &budget) == Path {
+			return true
+		}
+	}
 	return w.search(q, walk, &budget) == Path
 }
 
@@ -185,8 +194,11 @@ func (w *Walker) extend(q *Query, l *label, visited uint64) {
 	ahead, left := rows[g.level(l.used):], w.net.Limit-l.used
 	h := span.first
 	for ; h < span.end && g.hops[h].length <= left; h++ {
-		link := g.links[h]
-		price, rest := l.price+prices[link.slot], Price(ahead[link.at])<<shift
+		rest := Price(ahead[g.links[h].at]) << shift
+		if l.price+rest >= q.Ceiling {
+			continue // which spares looking the price up
+		}
+		price := l.price + prices[g.hops[h].slot]
 		if price+rest >= q.Ceiling {
 			continue
 		}

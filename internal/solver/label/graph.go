@@ -7,7 +7,11 @@
 // Searches for one path are guided by a Table. Reductions need all labels, and use a Guide.
 package label
 
-import "relaynet/internal/network"
+import (
+	"slices"
+
+	"relaynet/internal/network"
+)
 
 // Price is what a walk pays for an arc or a relay, in a unit that the caller chooses.
 type Price int64
@@ -24,11 +28,19 @@ const NoSlot Slot = -1
 
 // Graph is the part of a network that a walk may use. Reversed graphs serve searches from the target.
 type Graph struct {
+	// Places, unless it is nil, gives each slot another position among the coarse prices. Those of one graph can so lie
+	// together, although its slots are far apart. It must be set before the graph is built.
+	Places []Slot
+
 	spans []span // by node
 	// hops, links and arcs run side by side; each loop reads only what it needs.
 	hops  []hop
 	links []link
 	arcs  []network.ArcID
+
+	// The nodes with an arc to node i are tails[firstTail[i]:firstTail[i+1]]. They are listed on first use.
+	tails     []network.NodeID
+	firstTail []int32
 
 	levelSize network.Length
 	// top is the level of the limit.
@@ -41,8 +53,8 @@ type Graph struct {
 
 // span locates a node's hops. Those from far on fit only arrivals in the first farLevels levels.
 type span struct {
-	first, far, end int32
-	relay           Slot
+	first, far, end   int32
+	relay, relayPlace Slot
 }
 
 type hop struct {
@@ -54,14 +66,14 @@ type hop struct {
 // Reset empties the graph and keeps its memory. Build it anew by calling AddNode for every node in order.
 func (g *Graph) Reset(net *network.Network) {
 	size := levelSize(net.Limit)
-	*g = Graph{g.spans[:0], g.hops[:0], g.links[:0], g.arcs[:0], size, int(net.Limit / size), span{}, g.edition + 1}
+	*g = Graph{g.Places, g.spans[:0], g.hops[:0], g.links[:0], g.arcs[:0], g.tails, g.firstTail[:0], size, int(net.Limit / size), span{}, g.edition + 1}
 }
 
 // AddArc adds an arc out of the node that the next AddNode closes. Shorter arcs must come first.
 func (g *Graph) AddArc(a network.ArcID, to network.NodeID, length network.Length, slot Slot) {
 	level := g.level(length)
 	g.hops, g.arcs = append(g.hops, hop{length, to, slot}), append(g.arcs, a)
-	g.links = append(g.links, link{int32(to)*rowSize + int32(level), slot})
+	g.links = append(g.links, link{int32(to)*rowSize + int32(level), g.place(slot)})
 	if g.top-level >= farLevels {
 		g.open.far++
 	}
@@ -70,8 +82,39 @@ func (g *Graph) AddArc(a network.ArcID, to network.NodeID, length network.Length
 // AddNode closes a node, with the slot of its relay or NoSlot.
 func (g *Graph) AddNode(relay Slot) {
 	end := int32(len(g.hops))
-	g.open.end, g.open.relay = end, relay
+	g.open.end, g.open.relay, g.open.relayPlace = end, relay, g.place(relay)
 	g.spans, g.open = append(g.spans, g.open), span{first: end, far: end}
+}
+
+func (g *Graph) leadingTo(i network.NodeID) []network.NodeID {
+	if len(g.firstTail) == 0 {
+		g.listTails()
+	}
+	return g.tails[g.firstTail[i]:g.firstTail[i+1]]
+}
+
+func (g *Graph) listTails() {
+	g.firstTail, g.tails = slices.Grow(g.firstTail, len(g.spans)+2)[:len(g.spans)+2], slices.Grow(g.tails[:0], len(g.hops))[:len(g.hops)]
+	clear(g.firstTail)
+	for _, h := range g.hops {
+		g.firstTail[h.to+2]++
+	}
+	for i := range g.spans {
+		g.firstTail[i+2] += g.firstTail[i+1]
+	}
+	for i, s := range g.spans {
+		for _, h := range g.hops[s.first:s.end] {
+			g.tails[g.firstTail[h.to+1]] = network.NodeID(i)
+			g.firstTail[h.to+1]++
+		}
+	}
+}
+
+func (g *Graph) place(slot Slot) Slot {
+	if g.Places == nil || slot == NoSlot {
+		return slot
+	}
+	return g.Places[slot]
 }
 
 func (g *Graph) level(distance network.Length) int {

@@ -247,11 +247,23 @@ func TestEveryPassMatchesThePortableOne(t *testing.T) {
 				slices.Sort(fast.rows[i*rowSize:][:levels])
 			}
 			portable, order := fast, r.tables[0].order
-			portable.rows = slices.Clone(fast.rows)
+			portable.rows, portable.changed = slices.Clone(fast.rows), slices.Clone(fast.changed)
 			for range 8 {
-				if got, want := relax(&fast, order), relaxPortable(&portable, order); got != want || !slices.Equal(fast.rows, portable.rows) {
-					t.Fatalf("limit %d: the rows differ, or the last change: %d, want %d", limit, got, want)
+				got, want := fast.changed[:relax(&fast, order)], portable.changed[:relaxPortable(&portable, order)]
+				if !slices.Equal(got, want) || !slices.Equal(fast.rows, portable.rows) {
+					t.Fatalf("limit %d: the rows differ, or those that changed: %d, want %d", limit, got, want)
 				}
+			}
+			fast.cheapest, fast.detours = Coarse(rng.IntN(1000)), slices.Repeat([]Coarse{maxCoarse / 2}, len(fast.prices))
+			fast.arrivals = make([]Coarse, levels*r.net.NodeCount())
+			for at := range fast.arrivals {
+				fast.arrivals[at] = Coarse(rng.IntN(int(maxCoarse) + 1))
+			}
+			portable = fast
+			portable.detours = slices.Clone(fast.detours)
+			cross(&fast, order)
+			if crossPortable(&portable, order); !slices.Equal(fast.detours, portable.detours) || slices.Min(fast.detours) == maxCoarse/2 {
+				t.Fatalf("limit %d: the detours differ, or none was noted", limit)
 			}
 		}
 	}

@@ -19,3 +19,16 @@ func relax(p *pass, order []network.NodeID) int {
 //
 //go:noescape
 func relaxAVX2(p *pass, order []network.NodeID) int
+
+func cross(p *pass, order []network.NodeID) {
+	if cpu.X86.HasAVX2 {
+		crossAVX2(p, order)
+	} else {
+		crossPortable(p, order)
+	}
+}
+
+// crossAVX2 gives the same detours as crossPortable.
+//
+//go:noescape
+func crossAVX2(p *pass, order []network.NodeID)

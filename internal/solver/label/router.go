@@ -66,6 +66,9 @@ func (r *Router) Wander(k network.CommodityID, walk *Walk) bool {
 func (r *Router) query(k network.CommodityID, ceiling Price) Query {
 	q := Query{Graph: &r.graph, Prices: r.prices, Ceiling: ceiling}
 	q.For(r.net, k)
+	if r.net.Limit > 0 && len(r.net.Commodities) <= maxTables {
+		q.Distances = r.net.DistancesTo(q.To)
+	}
 	shift := CoarseShift(min(ceiling, 2*r.dearest))
 	Coarsen(r.coarse, r.prices, shift)
 	r.Work += int64(len(r.prices) / 2)

@@ -27,11 +27,12 @@ const (
 func Coarsen(coarse []Coarse, prices []Price, shift uint) {
 	coarse = coarse[:len(prices)]
 	for slot, price := range prices {
-		coarse[slot] = coarsen(price, shift)
+		coarse[slot] = price.Coarsen(shift)
 	}
 }
 
-func coarsen(price Price, shift uint) Coarse { return Coarse(min(price>>(shift&63), Price(maxCoarse))) }
+// Coarsen converts one price.
+func (p Price) Coarsen(shift uint) Coarse { return Coarse(min(p>>(shift&63), Price(maxCoarse))) }
 
 // CoarseShift returns the finest unit in which prices up to the given one are not capped.
 func CoarseShift(dearest Price) uint { return uint(max(bits.Len64(uint64(dearest))-16, 0)) }
@@ -58,8 +59,8 @@ type Table struct {
 // link is a hop as the passes need it.
 type link struct {
 	// at is the position in Table.rows that an arrival at level 0 reaches: the head's row plus the arc's levels.
-	at   int32
-	slot Slot
+	at    int32
+	place Slot
 }
 
 // pass holds the arguments of relax. The assembly version relies on its layout.
@@ -70,6 +71,11 @@ type pass struct {
 	spans  []span
 	// beyond is maxCoarse at the levels above the limit, and 0 at the others.
 	beyond [levels]Coarse
+	// changed gets the nodes whose rows a pass has changed. It has room for one more than all.
+	changed []network.NodeID
+	// The rest is for cross. arrivals holds, by node and level, the price of getting there with no more used.
+	arrivals, detours []Coarse
+	cheapest          Coarse
 }
 
 // Fill computes the table for a query, under q.Prices coarsened by shift, and makes the query use it.
@@ -78,13 +84,13 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 		table.rows = slices.Repeat([]Coarse{maxCoarse}, rowSize*len(w.fronts))
 	}
 	if table.graph != q.Graph || table.edition != q.Graph.edition || table.fills%reorderEvery == 1 {
-		table.reorder(q.Graph)
+		table.reorder(q)
 	}
 	table.fills++
 	p := &w.pass
 	p.rows, p.prices, p.links, p.spans = table.rows, prices, q.Graph.links, q.Graph.spans
 	// Nothing above the ceiling matters, so entries start there, which keeps remote nodes from causing passes.
-	start, top := p.beyond, coarsen(q.Ceiling+1<<shift-1, shift)
+	start, top := p.beyond, (q.Ceiling + 1<<shift - 1).Coarsen(shift)
 	for level := range start {
 		start[level] |= top
 	}
@@ -92,25 +98,51 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 		*(*[levels]Coarse)(table.rows[i*rowSize:]) = start
 	}
 	*(*[levels]Coarse)(table.rows[int(q.To)*rowSize:]) = p.beyond
-	// The entries are lower bounds only at a fixed point: when every node has been relaxed since the last change.
-	order := table.order
-	relaxed := len(order)
-	for last := relax(p, order); last >= 0; {
-		next := relax(p, order[:last])
-		if relaxed += last; next < 0 {
-			break
-		}
-		if rest := relax(p, order[last:]); rest >= 0 {
-			next = last + rest
-		}
-		relaxed, last = relaxed+len(order)-last, next
-	}
-	w.Work += int64(2*len(w.fronts) + relaxed*(6+3*len(p.links)/(4*len(order)+1)))
+	relaxed := w.converge(q.Graph, table)
+	w.Work += int64(2*len(w.fronts) + relaxed*(6+3*len(p.links)/(4*len(table.order)+1)))
 	table.shift, q.table = shift, table
 }
 
-// reorder sorts the graph's nodes by the entries of the last fill.
-func (t *Table) reorder(g *Graph) {
+// converge relaxes until every node has been relaxed since the last change of those that it leads to. Only then are
+// the entries lower bounds. It returns the number of nodes relaxed.
+func (w *Walker) converge(g *Graph, t *Table) (relaxed int) {
+	p, due := &w.pass, t.order
+	p.changed = slices.Grow(p.changed[:0], len(due)+1)[:len(due)+1]
+	// relaxedAt is, by node, when it was last relaxed. Its sign bit says that this is due again.
+	const isDue = math.MinInt32
+	relaxedAt := w.scratch
+	for len(due) > 0 {
+		changed := p.changed[:relax(p, due)]
+		if len(changed) == 0 {
+			return relaxed + len(due)
+		}
+		for at, i := range due {
+			relaxedAt[i] = int32(relaxed + at + 1)
+		}
+		if relaxed += len(due); 5*len(changed) > 3*len(t.order) {
+			due = t.order
+			continue
+		}
+		for _, i := range changed {
+			at := relaxedAt[i] &^ isDue
+			for _, j := range g.leadingTo(i) {
+				relaxedAt[j] |= (relaxedAt[j] - at) & isDue // without a branch, which would be a toss-up
+			}
+		}
+		due = slices.Grow(w.due[:0], len(t.order))[:len(t.order)]
+		count := 0
+		for _, i := range t.order {
+			due[count] = i
+			count -= int(relaxedAt[i] >> 31)
+		}
+		w.due, due = due, due[:count]
+	}
+	return relaxed
+}
+
+// reorder sorts the graph's nodes by the entries of the last fill. Most prices are 0, so many of those are equal.
+func (t *Table) reorder(q *Query) {
+	g := q.Graph
 	if t.graph != g || t.edition != g.edition {
 		t.graph, t.edition, t.fills = g, g.edition, 0
 	}
@@ -119,28 +151,33 @@ func (t *Table) reorder(g *Graph) {
 		if s.first == s.end {
 			continue
 		}
-		toGo := uint64(t.rows[i*rowSize]) + uint64(t.rows[i*rowSize+g.top/2])
-		t.keys = append(t.keys, toGo<<32|uint64(i))
+		key := uint64(t.rows[i*rowSize]) << 16
+		if q.Distances == nil {
+			key += uint64(t.rows[i*rowSize+g.top/2]) << 16
+		} else {
+			key += uint64(min(float64(q.Distances[i])/float64(q.Distances[q.From]+1), 3) * (1 << 14))
+		}
+		t.keys = append(t.keys, key<<30|uint64(i))
 	}
 	slices.Sort(t.keys)
 	t.order = t.order[:0]
 	for _, key := range t.keys {
-		t.order = append(t.order, network.NodeID(key&math.MaxUint32))
+		t.order = append(t.order, network.NodeID(key&(1<<30-1)))
 	}
 }
 
 // relaxPortable lowers each node's row to the best of its arcs and its relay, in the given order.
-// It returns the position of the last node whose row changed, or -1.
+// It returns the number of rows that changed.
 func relaxPortable(p *pass, order []network.NodeID) int {
-	last, usable := -1, levels
+	changed, usable := 0, levels
 	if at := slices.Index(p.beyond[:], maxCoarse); at >= 0 {
 		usable = at
 	}
-	for at, i := range order {
+	for _, i := range order {
 		s, row := p.spans[i], p.rows[int(i)*rowSize:][:usable]
 		before := *(*[levels]Coarse)(p.rows[int(i)*rowSize:])
 		for _, l := range p.links[s.first:s.end] {
-			price, ahead := uint32(p.prices[l.slot]), p.rows[l.at:][:usable-int(uint32(l.at)%rowSize)]
+			price, ahead := uint32(p.prices[l.place]), p.rows[l.at:][:usable-int(uint32(l.at)%rowSize)]
 			// Rows never fall from level to level, so most arcs can be ruled out at a glance.
 			if price+uint32(ahead[0]) >= uint32(row[len(ahead)-1]) {
 				continue
@@ -150,14 +187,15 @@ func relaxPortable(p *pass, order []network.NodeID) int {
 			}
 		}
 		if s.relay != NoSlot {
-			regenerated := uint32(p.prices[s.relay]) + uint32(row[0])
+			regenerated := uint32(p.prices[s.relayPlace]) + uint32(row[0])
 			for level := range row {
 				row[level] = Coarse(min(uint32(row[level]), regenerated))
 			}
 		}
 		if before != *(*[levels]Coarse)(p.rows[int(i)*rowSize:]) {
-			last = at
+			p.changed[changed] = i
+			changed++
 		}
 	}
-	return last
+	return changed
 }

@@ -15,6 +15,8 @@ type Query struct {
 	Ceiling Price
 	// Rough lets Cheapest return a walk that is a fraction of a percent too dear, which spares it many ties.
 	Rough bool
+	// Distances, unless it is nil, holds those to To by node. It only speeds Fill up.
+	Distances []network.Length
 
 	table *Table
 	// rules is nil if the limit is the only one, and toGo, by node, unless the length has a limit.
@@ -34,6 +36,7 @@ type Walker struct {
 	scratch []int32 // by node
 	watch   watch
 	pass    pass
+	due     []network.NodeID
 	blocks  blocks
 }
 

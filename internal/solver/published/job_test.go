@@ -38,6 +38,7 @@ func newJob(t *testing.T, instance *shared.Instance, routing shared.Routing) *jo
 
 func (j *job) Incumbent() *network.Design { return j.incumbent }
 func (j *job) Hungry() bool               { return false }
+func (j *job) Borrow(int) (int, func())   { return 0, func() {} }
 
 func (j *job) Offer(design *network.Design) {
 	result := shared.Result{Status: shared.StatusFeasible}

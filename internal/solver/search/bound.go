@@ -22,12 +22,14 @@ const (
 const (
 	// stepsPerRound volume steps make a round. Every evaluateEvery rounds their estimate gives way to the exact value.
 	stepsPerRound, evaluateEvery = 10, 3
-	// coldSpreads is how often equal shares are spread anew before the first volume step.
-	coldSpreads = 6
-	// hardFrom is the round from which the root also gets balancing and cuts. An easy root is done by then.
+	// coldSpreads is how often the first shares are spread anew before the first volume step.
+	coldSpreads = 8
+	// hardFrom is the round from which the root also gets cuts. An easy root is done by then.
 	hardFrom = 12
 	// narrowing is to what part the gap must have shrunk before the domain is reduced again.
-	narrowing = 0.85
+	narrowing = 0.75
+	// While manyIdle threads wait for nodes, one within hastyGap of the cutoff is split after so many rounds.
+	manyIdle, hastyGap, hastyRootRounds, hastyRounds = 8, 0.2, 18, 4
 	// rootSlice is the work after which the root goes back to the coordinator, so that a checkpoint has its progress.
 	rootSlice = 15_000 * workPerEffort
 )
@@ -50,9 +52,9 @@ func (s *searcher) schedule(n *node) schedule {
 	if n.behind {
 		return schedule{least: 8, most: 60, window: 4, patience: 20, enough: 0.03}
 	}
-	plan := schedule{least: 2, most: 30, window: 3, patience: 4, enough: 0.2}
-	if n.lastBranch() == subtree.Buy {
-		plan.least *= 2 // the gain is slow to show
+	plan := schedule{least: 2, most: 30, window: 3, patience: 2, enough: 0.2}
+	if n.lastBranch().Buys() {
+		plan.least++ // the gain is slow to show
 	}
 	if cutoff := s.cutoff(); cutoff != network.Infinite {
 		// The gap, in what a typical commodity pays.
@@ -76,6 +78,16 @@ func (s *searcher) stalled(p schedule, rounds int, values []float64) bool {
 	window, value := min(p.window, last), values[last]
 	pace := (value - values[last-window]) / float64(window)
 	return rounds >= p.most || pace*p.patience <= min(float64(s.cutoff()-1)-value, p.enough*s.stake(value))
+}
+
+// hurries reports whether to split a node for the sake of idle workers, who then all carry on from its shares.
+// Where no proof is in sight, they would only repeat each other's steps.
+func (s *searcher) hurries(n *node) bool {
+	rounds := hastyRounds
+	if n.isRoot() || n.behind {
+		rounds = hastyRootRounds
+	}
+	return s.idle >= manyIdle && n.domain.Rounds >= rounds && float64(n.bound) >= (1-hastyGap)*float64(s.cutoff())
 }
 
 // bound raises a node's bound and shrinks its domain, by cost sharing and by the LP where that pays.
@@ -120,10 +132,12 @@ func (s *searcher) bound(ctx context.Context, n *node) (state, error) {
 
 // shareCosts improves the node's shares.
 func (s *searcher) shareCosts(ctx context.Context, n *node) state {
+	defer s.dismiss()
 	for i := 0; n.cold && s.settings.Without&subtree.Balancing == 0 && i < coldSpreads; i++ {
 		if ctx.Err() != nil {
 			return unfinished
 		}
+		s.hire()
 		if s.bounder.Spread(); !s.evaluate(n) {
 			return pruned
 		}
@@ -131,10 +145,11 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) state {
 	n.cold = false
 	plan, values, end := s.schedule(n), []float64{s.bounder.Value()}, s.work()+rootSlice
 	due := true
-	for !s.stalled(plan, n.domain.Rounds, values) {
+	for !s.stalled(plan, n.domain.Rounds, values) && !s.hurries(n) {
 		if ctx.Err() != nil || (n.isRoot() && s.work() > end) {
 			return unfinished
 		}
+		s.hire()
 		n.domain.Rounds++
 		round := n.domain.Rounds
 		due = round%evaluateEvery == 0
@@ -145,6 +160,9 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) state {
 			return pruned
 		}
 		values = append(values, max(s.bounder.Value(), values[len(values)-1]))
+		if due {
+			s.dismiss()
+		}
 		if due && n.isRoot() && !s.tendRoot(ctx, n, round) {
 			return pruned
 		}
@@ -166,9 +184,6 @@ func (s *searcher) tendRoot(ctx context.Context, n *node, round int) bool {
 	if round < hardFrom || ctx.Err() != nil {
 		return true
 	}
-	if s.plan.Balancing {
-		s.bounder.Balance()
-	}
 	s.cutShares(ctx, n)
 	return s.evaluate(n)
 }
@@ -181,7 +196,13 @@ func (s *searcher) reduce(n *node) bool {
 	if n.bound >= cutoff || !s.plan.Reductions || (n.reducedAt > 0 && gap > narrowing*n.reducedAt) {
 		return n.bound < cutoff
 	}
+	// A route can lose little while the gap is above all that it pays.
+	if s.plan.Roster.Balanced && gap > s.stake(n.value)/float64(max(len(n.domain.Carried()), 1)) {
+		return true
+	}
 	n.reducedAt = gap
+	s.hire()
+	defer s.dismiss()
 	s.bounder.Reduce(cutoff)
 	return s.evaluate(n)
 }

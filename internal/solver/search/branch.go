@@ -20,10 +20,10 @@ const (
 
 // branch splits a bounded node, and returns the child to search next at the end.
 //
-// The search ends because every branch decides an element or takes an arc from a group, a node comes back only with
-// one more commodity, and there always is such a step. The node's paths either conflict, or leave a commodity
-// unserved, or are a design. If that design does not prune the node, it costs more than the bound, which includes all
-// bought elements, so it has one that is undecided.
+// The search ends because every branch decides an element or a new set of them, or takes an arc from a group; a node
+// comes back only with its shortcuts or one more commodity; and there always is such a step. The node's paths either
+// conflict, or leave a commodity unserved, or are a design. If that design does not prune the node, it costs more than
+// the bound, which includes all bought elements, so it has one that is undecided.
 func (s *searcher) branch(ctx context.Context, n *node) []*node {
 	if s.net.Goal != nil {
 		return s.branchSelection(n)
@@ -42,6 +42,9 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 	}
 	if e, dwarfs := s.dwarfingElement(unpaid); dwarfs && (!found || s.net.Costs[p.element]*dwarfing < s.net.Costs[e]) {
 		p, found = s.prospect(n, e), true
+	}
+	if n.domain.Unfolded() && ((len(conflicts) > 0 && !found) || n.domain.Loops()) {
+		return n.fold() // only then can it insist on simple paths
 	}
 	if len(conflicts) > 0 {
 		if enterBy, costly := s.costlyConflict(n, conflicts); costly || !found {
@@ -80,6 +83,9 @@ func (s *searcher) branchOnBackup(ctx context.Context, n *node, k network.Commod
 
 func (s *searcher) branchOn(n *node, p *prospect) []*node {
 	ban, buy := subtree.Decision{Kind: subtree.Ban, Element: p.element}, subtree.Decision{Kind: subtree.Buy, Element: p.element}
+	if n.domain.Unfolded() && !s.net.IsRelay(p.element) {
+		ban.Kind, buy.Kind = subtree.BanUnfolded, subtree.BuyUnfolded
+	}
 	if len(p.group) > 1 {
 		return n.split(subtree.Decision{Kind: subtree.BanAll, Elements: p.group}, subtree.Decision{Kind: subtree.BuyAny, Elements: p.group}, p)
 	}
@@ -132,6 +138,9 @@ func (s *searcher) bestProspect(n *node) (best prospect, found bool) {
 				if p.group, sum = s.dominated(n, e); sum > 1-margin {
 					p.group, weight = nil, 0.01
 				}
+			}
+			if district, found := s.district(n, e); found {
+				p, weight = district, districtWeight
 			}
 			if score := weight * s.statistics.score(p, s.plan.PseudoCosts); !found || score > bestScore {
 				best, bestScore, found = p, score, true

@@ -14,7 +14,7 @@ type node struct {
 	bound     network.Cost
 	// domain has the decisions applied.
 	domain *sharing.Domain
-	// cold is set while the domain's shares are still equal.
+	// cold is set while the domain's shares are only a guess.
 	cold bool
 	// behind is set if the shares know nothing of the node's decisions.
 	behind bool
@@ -36,7 +36,13 @@ func (s *searcher) open(from *subtree.Node, fromRoot bool) (*node, error) {
 	var err error
 	if n.domain, n.cold, err = sharing.DecodeDomain(s.plan.Roster, from.Warm); err != nil {
 		// The warm start is missing or unreadable. The decisions say all that matters.
-		n.domain, n.cold = sharing.NewDomain(s.plan.Roster), true
+		// Only the root may start unfolded, since another node's decisions may be about other shortcuts.
+		if n.cold = true; n.isRoot() {
+			n.domain = sharing.NewUnfoldedDomain(s.plan.Roster)
+		} else {
+			n.domain = sharing.NewDomain(s.plan.Roster)
+		}
+		n.domain.Guess()
 	}
 	if n.behind = fromRoot || n.cold; n.behind {
 		n.domain.Rounds, n.domain.Pinned = 0, false
@@ -78,6 +84,13 @@ func (n *node) margin() float64 {
 func (n *node) again() []*node {
 	n.origin, n.values, n.domain.Rounds, n.domain.Pinned = nil, nil, 0, true
 	return []*node{n}
+}
+
+// fold returns the node as its own replacement, with its shortcuts.
+func (n *node) fold() []*node {
+	n.domain.Fold()
+	n.reducedAt = 0
+	return n.again()
 }
 
 // split returns the two children of n, which hands its domain to the second.

@@ -139,3 +139,4 @@ func (l *solitary) Incumbent() *network.Design   { return l.best }
 func (l *solitary) Offer(design *network.Design) { l.best = design }
 func (l *solitary) Raise(network.Cost)           {}
 func (l *solitary) Hungry() bool                 { return false }
+func (l *solitary) Borrow(int) (int, func())     { return 0, func() {} }

@@ -15,6 +15,10 @@ const rootHeuristicsPart, heuristicsPart = 0.5, 0.1
 // maxFollow is the most work that a heuristic gets at once, so that it follows many nodes rather than one for long.
 const maxFollow = 400 * workPerEffort
 
+// A node with a gap above remoteGap is far from a proof, and a better design narrows that more quickly than a better
+// bound. Its heuristics get the root's part, and spend up to maxImprove of it at once near the incumbent.
+const remoteGap, maxImprove = 0.15, 4 * maxFollow
+
 // finder is the searcher as its heuristics see it.
 type finder struct{ *searcher }
 
@@ -55,7 +59,8 @@ func (s *searcher) findDesigns(ctx context.Context, n *node) {
 	if h == nil {
 		return
 	}
-	if n.isRoot() {
+	remote := s.plan.Rerouting && s.plan.CostSharing && (!n.isRoot() || n.domain.Rounds >= hardFrom) && float64(n.bound) < (1-remoteGap)*float64(s.cutoff())
+	if n.isRoot() || remote {
 		part = rootHeuristicsPart
 	}
 	bounding := s.work() - spent
@@ -63,6 +68,9 @@ func (s *searcher) findDesigns(ctx context.Context, n *node) {
 	rare := n.values != nil && s.plan.LP != strategy.Sole
 	if s.cutoff() == network.Infinite || rare || float64(spent) <= part*float64(bounding) {
 		h.Follow(ctx, finder{s}, heuristic.Guide{Usable: n.domain.Usable, Level: n.level, Bound: n.bound}, min(bounding/4, maxFollow))
+	}
+	if _, spent = s.nextHeuristic(); remote && s.cutoff() != network.Infinite && part*float64(bounding) > float64(spent+maxFollow) {
+		h.Improve(ctx, finder{s}, min(int64(part*float64(bounding))-spent, maxImprove))
 	}
 }
 

@@ -20,17 +20,22 @@ type prospect struct {
 	value, ban, buy float64
 }
 
-// prospect estimates the gains of a branch. The powers are a regression on strong branching in generated
-// instances. Its main finding: buying an element that only one commodity uses gains next to nothing, because
+// prospect estimates the gains of a branch. The powers are from strong branching and whole searches of generated
+// instances. The main finding: buying an element that only one commodity uses gains next to nothing, because
 // that commodity's share has been paying for it already.
 func (s *searcher) prospect(n *node, e network.ElementID) prospect {
 	level := min(max(n.level(e), n.margin()), 1-n.margin())
-	sharing := math.Pow(max(n.domain.Flow(e)/level, 1), 0.4)
+	p := expect(level, n.domain.Flow(e), float64(s.net.Costs[e]))
+	p.element, p.value = e, n.value
+	return p
+}
+
+// expect is for a purchase of that level and cost, over which the commodities' flows add up to so much.
+func expect(level, flow, cost float64) prospect {
+	sharing := math.Pow(max(flow/level, 1), 0.4)
 	return prospect{
-		element: e,
-		value:   n.value,
-		ban:     sharing * math.Pow(level, 0.7),
-		buy:     sharing * math.Sqrt(level) * math.Pow(1-level, 1.6) * math.Pow(float64(s.net.Costs[e]), 0.7),
+		ban: sharing * math.Pow(level, 1.1),
+		buy: sharing * math.Sqrt(level) * math.Pow(1-level, 1.2) * math.Pow(cost, 0.7),
 	}
 }
 
@@ -84,7 +89,7 @@ func (t *statistics) report() []subtree.PseudoCost {
 // observe records the bound that one branch of a prospect has reached.
 func (t *statistics) observe(from *prospect, kind subtree.DecisionKind, gain float64) {
 	var seen subtree.PseudoCost
-	if kind == subtree.Buy || kind == subtree.BuyAny {
+	if kind.Buys() {
 		seen.Buy = subtree.Gain{Sum: gain / from.buy, Count: 1}
 	} else {
 		seen.Ban = subtree.Gain{Sum: gain / from.ban, Count: 1}

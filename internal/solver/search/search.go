@@ -47,10 +47,14 @@ type searcher struct {
 	// The rest belongs to the current task.
 	link    subtree.Link
 	outcome subtree.Outcome
+	// idle counts the fleet's threads that wait for a subtree.
+	idle int
 	// top is the task's own node.
 	top *node
 	// root is the root's domain, if the task has branched there.
 	root *sharing.Domain
+	// endLoan is nil unless the bounder has borrowed threads.
+	endLoan func()
 }
 
 // maxSize limits arcs and nodes times the fewest commodities that a node must be able to carry.
@@ -108,7 +112,7 @@ func (s *searcher) work() int64 {
 
 // Search explores the task's subtree depth first.
 func (s *searcher) Search(ctx context.Context, task subtree.Task, link subtree.Link) (subtree.Outcome, error) {
-	s.link, s.outcome = link, subtree.Outcome{}
+	s.link, s.outcome, s.idle = link, subtree.Outcome{}, task.Idle
 	s.source.Seed(s.settings.Seed, task.Round<<48^uint64(s.work()))
 	s.statistics.learn(task.Branching)
 	s.separation.learn(task.Cuts)

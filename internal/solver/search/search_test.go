@@ -22,20 +22,22 @@ import (
 	"relaynet/shared"
 )
 
-var trialsPerSet = flag.Int("trials", 10, "random instances for each set of techniques")
+var trialsPerSet = flag.Int("trials", 10, "scales the number of random instances")
 
 // job stands in for the coordinator, and checks each design that it is offered.
 type job struct {
-	t      *testing.T
-	net    *network.Network
-	best   *network.Design
-	hungry bool
-	base   []byte
+	t         *testing.T
+	net       *network.Network
+	best      *network.Design
+	hungry    bool
+	forgetful bool
+	base      []byte
 	// The rest adds up the outcomes.
-	cuts                 []subtree.Cut
-	bounds               []network.Cost
-	lpSolves, imported   int64
-	onElements, onRoutes int
+	cuts               []subtree.Cut
+	bounds             []network.Cost
+	lpSolves, imported int64
+	// kinds counts the tasks by their last decision.
+	kinds map[subtree.DecisionKind]int
 }
 
 func newJob(t *testing.T, instance *shared.Instance, routing shared.Routing) *job {
@@ -46,12 +48,20 @@ func newJob(t *testing.T, instance *shared.Instance, routing shared.Routing) *jo
 	}
 	runtime.LockOSThread()
 	t.Cleanup(runtime.UnlockOSThread)
-	return &job{t: t, net: net}
+	return &job{t: t, net: net, kinds: make(map[subtree.DecisionKind]int)}
 }
 
 func (j *job) Incumbent() *network.Design { return j.best }
 func (j *job) Raise(network.Cost)         {}
 func (j *job) Hungry() bool               { return j.hungry }
+
+// Borrow lends a thread while the job is hungry.
+func (j *job) Borrow(most int) (threads int, giveBack func()) {
+	if j.hungry {
+		threads = min(most, 1)
+	}
+	return threads, func() {}
+}
 
 func (j *job) Offer(design *network.Design) {
 	result := shared.Result{Status: shared.StatusFeasible}
@@ -77,6 +87,8 @@ func (j *job) solve(ctx func() context.Context, searchers ...subtree.Searcher) {
 		task := subtree.Task{Node: &n, Effort: 100, Cuts: j.cuts}
 		if j.base != nil && turn%3 == 0 && len(n.Decisions) > 0 {
 			n.Warm, task.FromRoot = j.base, true // as when the coordinator has shed the node's own
+		} else if j.forgetful && turn%7 == 5 {
+			n.Warm = nil // as after a resume from a backup
 		}
 		outcome, err := searchers[turn%len(searchers)].Search(ctx(), task, j)
 		if outcome.Base != nil {
@@ -88,10 +100,8 @@ func (j *job) solve(ctx func() context.Context, searchers ...subtree.Searcher) {
 		open, j.cuts = append(open[:len(open)-1], outcome.Open...), append(j.cuts, outcome.Cuts...)
 		j.lpSolves, j.imported = j.lpSolves+outcome.LPSolves, j.imported+outcome.CutsImported
 		j.bounds = append(j.bounds, network.Cost(outcome.RootBound))
-		if last := len(n.Decisions) - 1; last >= 0 && n.Decisions[last].Kind >= subtree.Avoid {
-			j.onRoutes++
-		} else if last >= 0 {
-			j.onElements++
+		if last := len(n.Decisions) - 1; last >= 0 {
+			j.kinds[n.Decisions[last].Kind]++
 		}
 	}
 	for _, s := range searchers {
@@ -145,20 +155,21 @@ func (j *job) expectAgainFromJustAbove(optimum shared.Decimal, few int, hungry b
 func TestEverySetOfTechniquesMatchesEnumeration(t *testing.T) {
 	rng, sets := rand.New(rand.NewPCG(11, 12)), 1<<len(subtree.TechniqueNames())
 	var total job
-	for trial := range *trialsPerSet * sets {
+	var onElements, onRoutes int
+	for trial := range (*trialsPerSet + 2) / 3 * sets {
 		instance, routing := oracle.Mixed(rng, 6), []shared.Routing{shared.RoutingSimple, shared.RoutingTree}[rng.IntN(2)]
 		without, few := subtree.Techniques(trial%sets), []int{0, 1, strategy.Few}[rng.IntN(3)]
 		j := newJob(t, instance, routing)
 		j.hungry = trial/sets%2 == 0
 		j.solve(t.Context, j.searcher(without, few), j.searcher(without, few))
 		optimum, feasible := oracle.Optimum(instance, routing)
-		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %09b, few %d", trial, routing, without, few))
+		j.expect(optimum, feasible, fmt.Sprintf("trial %d, %s, without %b, few %d", trial, routing, without, few))
 		total.cuts, total.lpSolves, total.imported = append(total.cuts, j.cuts...), total.lpSolves+j.lpSolves, total.imported+j.imported
-		total.onElements, total.onRoutes = total.onElements+j.onElements, total.onRoutes+j.onRoutes
+		onElements, onRoutes = onElements+j.kinds[subtree.Buy]+j.kinds[subtree.Ban], onRoutes+j.kinds[subtree.Avoid]+j.kinds[subtree.EnterBy]
 	}
-	if len(total.cuts) < 100 || total.lpSolves < 100 || total.imported < 10 || total.onElements < 100 || total.onRoutes < 10 {
+	if len(total.cuts) < 100 || total.lpSolves < 100 || total.imported < 10 || onElements < 100 || onRoutes < 10 {
 		t.Errorf("a part of the search was hardly used: %d cuts, %d LPs, %d imports, %d branches on elements and %d on routes",
-			len(total.cuts), total.lpSolves, total.imported, total.onElements, total.onRoutes)
+			len(total.cuts), total.lpSolves, total.imported, onElements, onRoutes)
 	}
 }
 
@@ -173,7 +184,7 @@ func TestEveryStrategyFindsTheOptimumJustBelowTheCutoff(t *testing.T) {
 		optimum, feasible := oracle.Optimum(instance, routing)
 		without, few := []subtree.Techniques{0, subtree.Heuristics}[rng.IntN(2)], []int{0, 1, 2, strategy.Few}[rng.IntN(4)]
 		first := newJob(t, instance, routing)
-		what := fmt.Sprintf("trial %d, %s, without %09b, few %d", trial, routing, without, few)
+		what := fmt.Sprintf("trial %d, %s, without %b, few %d", trial, routing, without, few)
 		first.solve(t.Context, first.searcher(without, few))
 		if first.expect(optimum, feasible, what); !feasible {
 			continue
@@ -205,7 +216,7 @@ func TestRulesAndWalksMatchEnumeration(t *testing.T) {
 		without := []subtree.Techniques{0, subtree.Heuristics, subtree.Techniques(rng.IntN(sets))}[rng.IntN(3)]
 		few := []int{0, 1, strategy.Few}[rng.IntN(3)]
 		optimum, feasible := oracle.Optimum(instance, routing)
-		first, what := newJob(t, instance, routing), fmt.Sprintf("trial %d, %s, without %09b, few %d", trial, routing, without, few)
+		first, what := newJob(t, instance, routing), fmt.Sprintf("trial %d, %s, without %b, few %d", trial, routing, without, few)
 		first.solve(t.Context, first.searcher(without, few))
 		if first.expect(optimum, feasible, what); !feasible {
 			continue

@@ -15,7 +15,7 @@ import (
 
 const (
 	// A round adds at most so many covers or {0, ½}-cuts to the LP, or so many cuts to cost sharing.
-	coversPerRound, halvesPerRound, leviesPerRound = 200, 5, 3
+	coversPerRound, halvesPerRound, leviesPerRound = 200, 5, 5
 	// A cover up to this value is tight enough to go into a {0, ½}-cut.
 	nearlyTight = 1.6
 	// clearViolation is above the noise in the volume algorithm's levels.

@@ -6,17 +6,17 @@ import (
 
 // A volume step mends one path per commodity, and a dense network has thousands that are nearly the cheapest.
 // The moves here shift the shares of all idle elements at once: those that no recent path has used. Like volume
-// steps they only propose shares. They must follow Evaluate, and Evaluate must come next.
+// steps they only propose shares.
 
 const (
 	// balanceReach is the detour, as a part of the mean path's price, beyond which an element is of no concern.
 	balanceReach = 0.3
-	// balanceRate is the part of a difference in detours that one Balance evens out. A path has several elements.
-	balanceRate = 0.5
+	// An element evens out at most balanceRate of a difference in detours, and a whole path about pathRate of it.
+	balanceRate, pathRate = 0.3, 2
 )
 
-// Spread gives each claimant what it needs of an idle element, and spreads the rest evenly.
-// That never lowers the bound from walks, and suits a cold start.
+// Spread gives each claimant what it needs of an idle element, and spreads the rest. That never lowers the bound
+// from walks, and suits a cold start. It must follow Evaluate, and Evaluate must come next.
 func (b *Bounder) Spread() {
 	b.measureNeeds()
 	b.spreadIdle(1)
@@ -34,33 +34,66 @@ func (b *Bounder) spreadIdle(part float32) {
 	}
 }
 
-// Balance moves shares of each idle element from the commodities for which it is a long detour to those for which
-// it is a short one. This is min-marginal averaging, as in message passing for graphical models.
-// It is for a domain whose claimants are all commodities.
-func (b *Bounder) Balance() {
-	reach := label.Price(balanceReach*float64(max(b.value-b.paid, 0))/float64(max(len(b.routes), 1))) + 1
-	// nearness is, by slot, by how much the cheapest walk through it stays within reach of the cheapest of all.
-	b.clearNeeds()
-	nearness := b.need
-	for _, r := range b.routes {
-		ceiling := r.best.Price + reach
-		r.through(b.prices, ceiling, func(step label.Step, price label.Price) {
-			nearness[step.Slot] = max(nearness[step.Slot], min(ceiling-price, reach))
-		})
+// reach returns the detour beyond which an element is of no concern to a route.
+func (b *Bounder) reach() label.Price {
+	return label.Price(balanceReach*float64(max(b.value-b.paid, 0))/float64(max(len(b.routes), 1))) + 1
+}
+
+// balance moves shares of each idle element from the commodities for which it is a long detour to those for which it
+// is a short one. This is min-marginal averaging, as in message passing for graphical models. The routes' tables must
+// be those of the present prices.
+func (b *Bounder) balance() {
+	b.detours = resized(b.detours, len(b.claims))
+	b.needBackwardGraphs()
+	b.ask(func(c claimant) label.Price {
+		if r, isRoute := c.(*route); isRoute {
+			r.measureDetours()
+		}
+		return 0
+	})
+	b.inStretches(len(b.budget), (*Bounder).evenOut)
+	b.walker.Work += int64(5 * len(b.claims))
+}
+
+// far is the margin as a detour.
+func (b *Bounder) far() label.Coarse { return label.Coarse(min(b.margin>>b.shift+1, 1<<15)) }
+
+func (r *route) measureDetours() {
+	own, far := r.detours[r.firstPlace[r.commodity]:r.firstPlace[r.commodity+1]], r.far()
+	for at := range own {
+		own[at] = far
 	}
-	for e := range b.accountCount() {
-		if b.budget[e] == 0 || b.level(e) > 0 {
+	query := r.reverseQuery(r.prices, r.latest.Price+r.margin)
+	r.walker.Fill(&query, &r.behind, r.coarse, r.shift)
+	query = r.query(r.prices, 0)
+	r.walker.Detours(&query, &r.table, &r.behind, r.coarse, r.detours)
+}
+
+// evenOut balances a stretch of the elements.
+func (b *Bounder) evenOut(from, to int) {
+	steps := 1
+	for _, r := range b.routes {
+		steps += len(r.latest.Steps)
+	}
+	far, pace := b.far(), min(balanceRate, pathRate*float32(len(b.routes))/float32(steps))*float32(label.Price(1)<<b.shift)
+	for e := account(from); e < account(to); e++ {
+		first, end := b.first[e], b.first[e+1]
+		if b.budget[e] == 0 || end-first < 2 || b.isActive[e] {
 			continue
 		}
-		claims, trial := b.on(e), b.trial[b.first[e]:b.first[e+1]]
-		rate := balanceRate / float32(b.budget[e])
+		claims, trial, places := b.claims[first:end], b.trial[first:end], b.places[first:end]
+		rate, nearest := min(pace/float32(b.budget[e]), maxStep/float32(far)), far
 		for c := range claims {
-			trial[c] = claims[c].share + min(rate*float32(nearness[int(b.first[e])+c]), maxStep)
+			detour := b.detours[places[c]]
+			trial[c], nearest = claims[c].share+rate*float32(far-detour), min(nearest, detour)
+		}
+		if nearest == far {
+			continue
 		}
 		project(trial)
-		for c := range claims {
-			claims[c].share = trial[c]
+		for c, share := range trial {
+			claims[c].share = share
 		}
+		b.reprice(e)
 	}
-	b.walker.Work += int64(10 * len(b.claims))
 }

@@ -4,6 +4,7 @@ import (
 	"math/bits"
 
 	"relaynet/internal/network"
+	"relaynet/internal/solver/crew"
 	"relaynet/internal/solver/label"
 )
 
@@ -14,7 +15,11 @@ const maxScaleBits = 24
 type Bounder struct {
 	roster *Roster
 	net    *network.Network
-	walker *label.Walker
+	// hand is the first of hands, which has one for each thread of the crew, if that is hired.
+	*hand
+	hands   []*hand
+	crew    *crew.Crew
+	threads int
 	// A price is a cost times 2^scale.
 	scale uint
 	// total is the cost of everything. A bound above it proves infeasibility.
@@ -25,13 +30,13 @@ type Bounder struct {
 	tariff
 	// paid is the price of the bought elements, and levied what the cuts add to the bound.
 	paid, levied label.Price
-	// coarse holds the prices in a unit of 2^shift.
+	// coarse holds the prices in a unit of 2^shift, each at the place of its slot.
 	coarse []label.Coarse
-	shift  uint
+	// firstPlace is, by claimant, where its places start.
+	places, firstPlace []label.Slot
+	shift              uint
 	// value is the bound at the prices: exact after Evaluate, an estimate after Ascend.
 	value label.Price
-	// dearest is the price of the dearest path at the last Evaluate.
-	dearest label.Price
 
 	// claimants holds the routes, the spans and the forest, and multipliers the cuts and the forest.
 	claimants   []claimant
@@ -49,21 +54,22 @@ type Bounder struct {
 	volume            volume
 	hasBackwardGraphs bool
 	// The rest is scratch.
-	path  label.Walk
-	guide label.Guide
-	ways  []uint8
-	left  []label.Price
+	ways    []uint8
+	detours []label.Coarse
+	// margin is how far beyond its cheapest walk a route fills its table.
+	margin label.Price
+	left   []label.Price
 }
 
 // NewBounder returns a Bounder for domains of the roster.
 func NewBounder(roster *Roster) *Bounder {
 	net := roster.Net
 	b := &Bounder{
-		roster: roster, net: net, walker: label.NewWalker(net), total: net.TotalCost(), splitsRoutes: splitsRoutes(net),
+		roster: roster, net: net, hand: newHand(net), total: net.TotalCost(), splitsRoutes: splitsRoutes(net),
 		tariff: newTariff(len(net.Costs)), routeOf: make([]*route, len(net.Commodities)),
 	}
 	b.scale = uint(min(60-bits.Len64(uint64(b.total)), maxScaleBits))
-	b.multipliers = []multipliers{newLevies(b)}
+	b.hands, b.multipliers = []*hand{b.hand}, []multipliers{newLevies(b)}
 	for s, shape := range roster.Spans {
 		b.spans = append(b.spans, &span{stepper: stepper{Bounder: b}, Span: shape, id: roster.spanID(s)})
 	}
@@ -75,7 +81,12 @@ func NewBounder(roster *Roster) *Bounder {
 }
 
 // Work counts the operations so far, each about a nanosecond's worth.
-func (b *Bounder) Work() int64 { return b.walker.Work }
+func (b *Bounder) Work() (work int64) {
+	for _, h := range b.hands {
+		work += h.walker.Work
+	}
+	return work
+}
 
 // Load makes d the domain that the other methods read and change. Evaluate must come next.
 func (b *Bounder) Load(d *Domain) {
@@ -128,12 +139,41 @@ func (b *Bounder) reindex() {
 		clear(b.relayPrices)
 		clear(b.relayCoarse)
 	}
+	b.place()
 	b.buildGraphs(false)
 	for _, s := range b.spans {
 		s.index()
 	}
 	if b.forest != nil {
 		b.forest.index()
+	}
+}
+
+// place puts the coarse prices of each route side by side, since its table reads them several times a step.
+// Where routes are split they keep their slots, so that the relays come first.
+func (b *Bounder) place() {
+	b.places = resized(b.places, len(b.claims))
+	next := make([]label.Slot, b.roster.forestID()+2)
+	for _, c := range b.claims {
+		next[c.claimant+1]++
+	}
+	for who := range next[1:] {
+		next[who+1] += next[who]
+	}
+	b.firstPlace = append(b.firstPlace[:0], next...)
+	for slot, c := range b.claims {
+		if b.places[slot] = next[c.claimant]; b.splitsRoutes {
+			b.places[slot] = label.Slot(slot)
+		}
+		next[c.claimant]++
+	}
+}
+
+// coarsen brings the coarse prices of a range of slots up to date.
+func (b *Bounder) coarsen(first, end label.Slot) {
+	places, coarse, shift := b.places[first:end], b.coarse, b.shift
+	for at, price := range b.prices[first:end] {
+		coarse[places[at]] = price.Coarsen(shift)
 	}
 }
 
@@ -150,30 +190,42 @@ func (b *Bounder) ceiling(cutoff network.Cost) label.Price {
 // Evaluate returns the exact bound at the domain's shares, rounded up, or network.Infinite if the domain
 // holds no design that is cheaper than the cutoff. Only a finite bound leaves the Bounder fit for other calls.
 func (b *Bounder) Evaluate(cutoff network.Cost) network.Cost {
-	b.impose(b.domain.Cuts(), len(b.budget))
-	for e := range b.accountCount() {
-		b.round(e)
-	}
+	b.impose(b.domain.rates, len(b.budget))
+	b.inStretches(len(b.budget), func(b *Bounder, first, end int) {
+		for e := first; e < end; e++ {
+			b.round(account(e))
+		}
+	})
 	b.walker.Work += int64(4*len(b.claims) + 2*len(b.net.Costs))
 	return b.evaluate(cutoff, false)
 }
 
-// evaluate adds up what the claimants pay. Each has only what those before it leave of the ceiling, which is valid
-// because no price is negative. With simple set, all routes are simple paths.
+// evaluate adds up what the claimants pay. None may reach the ceiling on its own, as no price is negative.
+// With simple set, all routes are simple paths.
 func (b *Bounder) evaluate(cutoff network.Cost, simple bool) network.Cost {
 	ceiling := b.ceiling(cutoff)
 	if b.value = b.paid + b.levied; max(b.value, b.paid) >= ceiling {
 		return network.Infinite
 	}
-	b.shift, b.dearest = label.CoarseShift(min(2*b.dearest, ceiling)), 0
-	label.Coarsen(b.coarse, b.prices, b.shift)
-	for _, c := range b.claimants {
-		price, found := c.solve(ceiling-b.value, simple)
-		if !found {
-			return network.Infinite
+	var dearest label.Price
+	for _, r := range b.routes {
+		if dearest = max(dearest, r.best.Price); r.links != nil {
+			dearest = max(dearest, r.links.best.Price)
 		}
-		b.value += price
 	}
+	b.shift = label.CoarseShift(min(2*dearest, ceiling))
+	b.inStretches(len(b.prices), func(b *Bounder, first, end int) { b.coarsen(label.Slot(first), label.Slot(end)) })
+	left := ceiling - b.value
+	paying := b.ask(func(c claimant) label.Price {
+		if price, found := c.solve(left, simple); found {
+			return price
+		}
+		return label.Blocked
+	})
+	if paying >= left {
+		return network.Infinite
+	}
+	b.value += paying
 	return network.Cost((max(b.value, b.paid) + b.price(1) - 1) >> b.scale)
 }
 

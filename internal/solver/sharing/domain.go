@@ -36,6 +36,8 @@ type Domain struct {
 	// routing holds the Avoid and EnterBy decisions, for the commodities that are carried later.
 	routing []subtree.Decision
 	levies  []levy
+	// unfolded is set while the domain lacks the shortcuts, and all that it says of arcs is about unfolded designs.
+	unfolded bool
 	// hasNews is set from a new cut or commodity until the next volume step.
 	hasNews bool
 }
@@ -46,6 +48,10 @@ type carried struct {
 	// looping is how often its recent walks have visited a node twice.
 	looping float32
 }
+
+// loops reports whether the walks repeat a node so often that simple paths are worth their extra work.
+// Once they do, they do for the whole subtree.
+func (c carried) loops() bool { return c.looping > 0.7 }
 
 // NewDomain returns the root's domain, with equal shares.
 func NewDomain(roster *Roster) *Domain {
@@ -140,7 +146,7 @@ func (d *Domain) Clone() *Domain {
 	return &Domain{
 		roster: d.roster, net: d.net, ledger: d.clone(), branches: d.branches.clone(),
 		bought: slices.Clone(d.bought), banned: slices.Clone(d.banned), carried: slices.Clone(d.carried),
-		routing: slices.Clone(d.routing), levies: slices.Clone(d.levies),
+		routing: slices.Clone(d.routing), levies: slices.Clone(d.levies), unfolded: d.unfolded,
 	}
 }
 
@@ -176,12 +182,18 @@ func (d *Domain) Flow(e network.ElementID) float64 {
 // Apply narrows the domain by branching decisions. Applying one again changes nothing.
 func (d *Domain) Apply(decisions ...subtree.Decision) {
 	for _, decision := range decisions {
+		if d.namesArcs(decision) {
+			d.Fold()
+		}
 		switch decision.Kind {
 		case subtree.Buy:
 			d.bought[decision.Element] = true
-		case subtree.Ban:
+		case subtree.BuyUnfolded: // which says nothing of what a design itself buys
+			d.bought[decision.Element] = d.bought[decision.Element] || d.unfolded
+		case subtree.Ban, subtree.BanUnfolded:
 			d.banned[decision.Element] = true
-		case subtree.BuyAny: // which only the LP enforces; to leave it out relaxes the node
+		case subtree.BuyAny:
+			d.demand(decision.Elements)
 		case subtree.BanAll:
 			for _, e := range decision.Elements {
 				d.banned[e] = true

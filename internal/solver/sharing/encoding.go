@@ -41,7 +41,8 @@ var errDamaged = errors.New("a node's warm start is damaged or from a later vers
 //
 // After the version comes a Zstandard frame, in which numbers are uvarints and parts of 1 are a byte each:
 //   - a byte for each element, with bit 0 set if it is banned and bit 1 if it is bought;
-//   - twice the rounds, plus 1 if it is pinned; and the checksum of the roster's structure;
+//   - twice the rounds, plus 1 if it is pinned; and the checksum of the roster's structure, or if the domain is
+//     unfolded, 2^32 plus that of its shortcuts;
 //   - the number of carried commodities, and each one's step from the last;
 //   - the claims: their number, and for each its step from the last in element × claimant order, times 4, plus its
 //     ways; then all shares and all means;
@@ -65,7 +66,7 @@ func (d *Domain) Encode() []byte {
 	if d.Pinned {
 		progress++
 	}
-	w.put(progress, d.roster.checksum(), uint64(len(d.carried)))
+	w.put(progress, d.checksum(), uint64(len(d.carried)))
 	last := network.CommodityID(-1)
 	for _, c := range d.carried {
 		w.put(uint64(c.commodity - last))
@@ -86,9 +87,19 @@ func (d *Domain) Encode() []byte {
 	return packer().EncodeAll(w, []byte{encodingVersion})
 }
 
-// checksum tells apart rosters whose claimants mean different things.
-func (r *Roster) checksum() uint64 {
-	return uint64(crc32.ChecksumIEEE(fmt.Append(nil, r.Spans, r.Forest)))
+// unfoldedMark is what an unfolded domain adds to its checksum.
+const unfoldedMark = 1 << 32
+
+// checksum tells apart domains whose claimants or arcs mean different things.
+func (d *Domain) checksum() uint64 {
+	if !d.unfolded {
+		return uint64(crc32.ChecksumIEEE(fmt.Append(nil, d.roster.Spans, d.roster.Forest)))
+	}
+	var w writer
+	for _, s := range d.roster.Shortcuts {
+		w.put(uint64(s.Element), uint64(s.Legs[0]), uint64(s.Legs[1]))
+	}
+	return unfoldedMark + uint64(crc32.ChecksumIEEE(w))
 }
 
 type writer []byte
@@ -161,8 +172,10 @@ func (r *reader) domain(d *Domain) (fits bool) {
 		state := r.number(3)
 		d.banned[e], d.bought[e] = d.banned[e] || state&1 != 0, d.bought[e] || state&2 != 0
 	}
-	progress := int(r.number(math.MaxInt32))
-	if d.Rounds, d.Pinned = progress/2, progress%2 == 1; r.number(math.MaxUint32) != d.roster.checksum() {
+	progress, checksum := int(r.number(math.MaxInt32)), r.number(2*unfoldedMark-1)
+	d.Rounds, d.Pinned, d.unfolded = progress/2, progress%2 == 1, checksum >= unfoldedMark
+	if checksum != d.checksum() {
+		r.require(!d.unfolded) // its bans and purchases mean nothing without its shortcuts
 		return false
 	}
 	present, k := make([]bool, d.roster.forestID()+1), network.CommodityID(-1)

@@ -40,8 +40,12 @@ func (l *ledger) on(a account) []claim { return l.claims[l.first[a]:l.first[a+1]
 func (l *ledger) clone() ledger { return ledger{slices.Clone(l.first), slices.Clone(l.claims)} }
 
 func (l *ledger) slot(who claimantID, a account) (label.Slot, bool) {
-	at, found := slices.BinarySearchFunc(l.on(a), who, func(c claim, who claimantID) int { return cmp.Compare(c.claimant, who) })
+	at, found := find(l.on(a), who)
 	return l.first[a] + label.Slot(at), found
+}
+
+func find(claims []claim, who claimantID) (at int, found bool) {
+	return slices.BinarySearchFunc(claims, who, func(c claim, who claimantID) int { return cmp.Compare(c.claimant, who) })
 }
 
 // level returns the largest mean on an account.

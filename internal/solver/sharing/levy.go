@@ -10,8 +10,8 @@ import (
 )
 
 const (
-	// maxLevies is the most cuts that a domain carries.
-	maxLevies = 30
+	// A domain takes cuts until it has maxCuts levies, and branches until it has maxLevies.
+	maxCuts, maxLevies = 30, 64
 	// levyPace is a rate's step relative to that of the shares, as a part of the median cost of a relay.
 	levyPace = 0.6
 )
@@ -23,31 +23,67 @@ type levy struct {
 	rate, trial float32
 	// shortfall is the running mean of by how much the paths violate the cut.
 	shortfall float32
+	// branch is set if the cut is a decision's, and so holds only in the node's subtree. Encode leaves it out, and
+	// applying the decisions brings it back.
+	branch bool
 }
 
 // AddCut gives the bound a valid cut that the levels violate by so much. It reports false if the cut has an arc,
 // is there already, or finds no room. Arcs are so many that repricing them would outweigh a volume step.
 func (d *Domain) AddCut(cut subtree.Cut, violation float64) bool {
-	same := func(l levy) bool { return l.cut.AtLeast == cut.AtLeast && slices.Equal(l.cut.Terms, cut.Terms) }
-	if len(d.levies) >= maxLevies || !cut.IsOnRelays(d.net) || slices.ContainsFunc(d.levies, same) {
+	if len(d.levies) >= maxCuts || !cut.IsOnRelays(d.net) || d.levyOf(cut) != nil {
 		return false
 	}
 	d.levies, d.hasNews = append(d.levies, levy{cut: cut, shortfall: float32(violation)}), true
 	return true
 }
 
-// DropCuts forgets the cuts that add nothing to the bound, and are not about to.
-func (d *Domain) DropCuts() {
-	d.levies = slices.DeleteFunc(d.levies, func(l levy) bool { return d.needed(l.cut) <= 0 || (l.rate == 0 && l.shortfall <= 0) })
+// demand makes the bound count on one of some relays being bought. Without room it does not, which relaxes the node.
+func (d *Domain) demand(relays []network.ElementID) {
+	cut := subtree.Cover(relays)
+	if l := d.levyOf(cut); l != nil {
+		l.branch = true
+	} else if len(d.levies) < maxLevies && cut.IsOnRelays(d.net) && d.needed(cut) > 0 {
+		shortfall := 1.0
+		for _, e := range relays {
+			shortfall -= d.Level(e)
+		}
+		d.levies, d.hasNews = append(d.levies, levy{cut: cut, shortfall: float32(max(shortfall, 0)), branch: true}), true
+	}
 }
 
-// Cuts yields the domain's cuts with their multipliers.
-func (d *Domain) Cuts() iter.Seq2[subtree.Cut, float64] {
-	return func(yield func(subtree.Cut, float64) bool) {
+func (d *Domain) levyOf(cut subtree.Cut) *levy {
+	for at, l := range d.levies {
+		if l.cut.AtLeast == cut.AtLeast && slices.Equal(l.cut.Terms, cut.Terms) {
+			return &d.levies[at]
+		}
+	}
+	return nil
+}
+
+// DropCuts forgets the cuts that add nothing to the bound, and are not about to.
+func (d *Domain) DropCuts() {
+	d.levies = slices.DeleteFunc(d.levies, func(l levy) bool {
+		return d.needed(l.cut) <= 0 || (!l.branch && l.rate == 0 && l.shortfall <= 0)
+	})
+}
+
+// Cuts yields those of the domain's cuts that hold at every node.
+func (d *Domain) Cuts() iter.Seq[subtree.Cut] {
+	return func(yield func(subtree.Cut) bool) {
 		for _, l := range d.levies {
-			if !yield(l.cut, float64(l.rate)) {
+			if !l.branch && !yield(l.cut) {
 				return
 			}
+		}
+	}
+}
+
+// rates yields all of the domain's cuts with their multipliers.
+func (d *Domain) rates(yield func(subtree.Cut, float64) bool) {
+	for _, l := range d.levies {
+		if !yield(l.cut, float64(l.rate)) {
+			return
 		}
 	}
 }

@@ -8,10 +8,8 @@ import (
 // measureNeeds fills the needs, and returns the bound that they keep.
 func (b *Bounder) measureNeeds() label.Price {
 	b.clearNeeds()
-	value := b.paid + b.levied
-	for _, c := range b.claimants {
-		value += c.need()
-	}
+	b.needBackwardGraphs()
+	value := b.paid + b.levied + b.ask(claimant.need)
 	b.walker.Work += int64(3*len(b.claims) + 2*len(b.net.Costs))
 	return value
 }
@@ -33,9 +31,10 @@ func (b *Bounder) Reduce(cutoff network.Cost) {
 	b.spreadIdle(0.5) // free, now that the needs are known
 	b.ways = resized(b.ways, len(d.claims))
 	clear(b.ways)
-	for _, c := range b.claimants {
+	b.ask(func(c claimant) label.Price {
 		c.narrow(gap, b.ways)
-	}
+		return 0
+	})
 	for slot := range d.claims {
 		d.claims[slot].ways = b.ways[slot]
 	}

@@ -14,6 +14,11 @@ type Roster struct {
 	Needed []network.CommodityID
 	// Lazy makes the root start without any of them.
 	Lazy bool
+	// Balanced adds balancing to the volume steps. All claimants must then be routes, and pay for everything.
+	Balanced bool
+	// Shortcuts are left out of unfolded domains. With any, all claimants must be routes, independent and without
+	// rules, and all must be carried.
+	Shortcuts []Shortcut
 	// Spans and Forest must be part of every design.
 	Spans  []Span
 	Forest Forest

@@ -15,11 +15,14 @@ const recentPaths = 30
 type route struct {
 	stepper
 	*carried
-	part part
+	// hand is that of the thread that works on the route, and answer what it has found.
+	*hand
+	answer label.Price
+	part   part
 	// links is the claimant of the other part, if the route is relaysOnly.
 	links             *route
 	forward, backward label.Graph
-	table             label.Table
+	table, behind     label.Table
 	// known is set while the slots of best and latest are those of the domain.
 	known bool
 	// recent is a ring of the paths that the volume steps have found, and found counts those.
@@ -31,7 +34,11 @@ type route struct {
 
 func (r *route) query(prices []label.Price, ceiling label.Price) label.Query {
 	pair := &r.net.Commodities[r.commodity]
-	return label.Query{Graph: &r.forward, Prices: r.own(prices), From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	query := label.Query{Graph: &r.forward, Prices: r.own(prices), From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	if r.roster.Balanced && r.net.Limit > 0 {
+		query.Distances = r.net.DistancesTo(pair.Target)
+	}
+	return query
 }
 
 // search is query under the commodity's rules. Needs and reductions do without those, which is a relaxation.
@@ -43,13 +50,14 @@ func (r *route) search(ceiling label.Price) label.Query {
 	return query
 }
 
+// reverseQuery needs the backward graphs.
 func (r *route) reverseQuery(prices []label.Price, ceiling label.Price) label.Query {
-	if !r.hasBackwardGraphs {
-		r.buildGraphs(true)
-		r.hasBackwardGraphs = true
-	}
 	pair := &r.net.Commodities[r.commodity]
-	return label.Query{Graph: &r.backward, Prices: r.own(prices), From: pair.Target, To: pair.Source, Ceiling: ceiling}
+	query := label.Query{Graph: &r.backward, Prices: r.own(prices), From: pair.Target, To: pair.Source, Ceiling: ceiling}
+	if r.roster.Balanced && r.net.Limit > 0 {
+		query.Distances = r.net.DistancesFrom(pair.Source)
+	}
+	return query
 }
 
 func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
@@ -61,11 +69,11 @@ func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
 	if !r.walker.Cheapest(&query, &r.best) {
 		return 0, false
 	}
-	if query.Ceiling = ceiling; (simple || r.loops()) && r.walker.Simplify(&query, &r.best) == label.None {
+	if query.Ceiling = ceiling; (simple || r.loops()) && !r.domain.unfolded && r.walker.Simplify(&query, &r.best) == label.None {
 		return 0, false
 	}
 	r.latest.Set(&r.best)
-	r.known, r.dearest = true, max(r.dearest, r.best.Price)
+	r.known = true
 	return r.best.Price, true
 }
 
@@ -76,9 +84,10 @@ func (r *route) probe() label.Price {
 		r.latest.Set(&r.best)
 		r.latest.Price = price
 	}
-	query.Ceiling, query.Rough = r.latest.Price, true
+	query.Ceiling, query.Rough = r.latest.Price+r.margin, true
 	r.walker.Fill(&query, &r.table, r.ownCoarse(), r.shift)
-	if r.walker.Cheapest(&query, path) && (!r.loops() || r.walker.Simplify(&query, path) != label.None) {
+	query.Ceiling = r.latest.Price
+	if r.walker.Cheapest(&query, path) && (!r.loops() || r.domain.unfolded || r.walker.Simplify(&query, path) != label.None) {
 		r.latest.Set(path)
 		r.recent[r.found%recentPaths].Set(path)
 		r.found++
@@ -86,10 +95,6 @@ func (r *route) probe() label.Price {
 	r.noteLoop()
 	return r.latest.Price
 }
-
-// loops reports whether the walks repeat a node so often that simple paths are worth their extra work.
-// Once they do, they do for the whole subtree.
-func (r *route) loops() bool { return r.looping > 0.7 }
 
 func (r *route) noteLoop() {
 	const weight = 0.02
@@ -147,6 +152,13 @@ func (b *Bounder) straighten() (changed bool) {
 	return changed
 }
 
+func (b *Bounder) needBackwardGraphs() {
+	if !b.hasBackwardGraphs {
+		b.buildGraphs(true)
+		b.hasBackwardGraphs = true
+	}
+}
+
 // buildGraphs makes each commodity's forward or backward graph from its claims.
 func (b *Bounder) buildGraphs(backward bool) {
 	d, net := b.domain, b.net
@@ -160,6 +172,7 @@ func (b *Bounder) buildGraphs(backward bool) {
 		return &r.forward
 	}
 	for _, r := range b.routes {
+		graph(r).Places = b.places
 		if graph(r).Reset(net); r.links != nil {
 			graph(r.links).Reset(net)
 		}

@@ -116,7 +116,7 @@ func TestBoundsAndReductionsKeepEveryBetterDesign(t *testing.T) {
 		var bound network.Cost
 		for _, improve := range []func(){
 			func() { c.domain.AddCut(c.validCut(rng, c.net.NodeCount()), 1) }, b.Spread, func() { b.Ascend(30, cutoff) }, func() { removed += c.reduce(t, b, cutoff) },
-			b.Balance, func() { b.Ascend(100, cutoff) }, func() { removed += c.reduce(t, b, optimum+1) },
+			func() { b.Ascend(100, cutoff) }, func() { removed += c.reduce(t, b, optimum+1) },
 		} {
 			improve()
 			if bound = b.Evaluate(cutoff); bound > optimum {

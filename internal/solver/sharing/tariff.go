@@ -1,9 +1,16 @@
 package sharing
 
-import "relaynet/internal/solver/label"
+import (
+	"math"
+
+	"relaynet/internal/solver/label"
+)
 
 // faint is the mean below which an account counts as idle, so that few are active.
 const faint = 0.012
+
+// keep is the part of what no claimant needs that is spread as the shares were. The rest is spread evenly.
+const keep = 0.8
 
 // tariff turns a ledger's shares into prices, and moves them in volume steps.
 type tariff struct {
@@ -178,16 +185,17 @@ func (t *tariff) offerSpare(a account, budget label.Price) {
 	}
 }
 
-// spread goes a part of the way to shares of the budget that meet each need and split the rest evenly.
+// spread goes a part of the way to shares of the budget that meet each need and split the rest.
 func (t *tariff) spread(a account, budget label.Price, part float32) {
 	claims, needed := t.on(a), t.needed(a)
 	if budget = max(budget, needed); budget == 0 {
 		return
 	}
-	extra := float32(budget-needed) / float32(len(claims))
+	spare := float32(budget - needed)
 	for c := range claims {
-		even := (float32(t.need[int(t.first[a])+c]) + extra) / float32(budget)
-		claims[c].share += part * (even - claims[c].share)
+		extra := spare * (keep*claims[c].share + (1-keep)/float32(len(claims)))
+		goal := (float32(t.need[int(t.first[a])+c]) + extra) / float32(budget)
+		claims[c].share += part * (goal - claims[c].share)
 	}
 }
 
@@ -199,9 +207,9 @@ func project(shares []float32) {
 		var sum float32
 		above := 0
 		for _, share := range shares {
-			if share > cut {
-				above, sum = above+1, sum+share
-			}
+			// Without a branch, which would be a toss-up: all ones if the share is above the cut.
+			isAbove := uint32(int32(math.Float32bits(cut-share)) >> 31)
+			above, sum = above+int(isAbove&1), sum+math.Float32frombits(math.Float32bits(share)&isAbove)
 		}
 		if above >= before || above == 0 {
 			break
@@ -209,10 +217,8 @@ func project(shares []float32) {
 		before, cut = above, max((sum-1)/float32(above), 0)
 	}
 	for c, share := range shares {
-		if share -= cut; share < 0 {
-			share = 0
-		}
-		shares[c] = share
+		left := math.Float32bits(share - cut)
+		shares[c] = math.Float32frombits(left &^ uint32(int32(left)>>31))
 	}
 }
 

@@ -5,18 +5,20 @@ import (
 	"relaynet/internal/solver/label"
 )
 
-// The volume algorithm's settings come from random search on generated instances. The optimum is flat.
+// The volume algorithm's settings come from factorial trials on generated instances.
 const (
 	// The stride grows after a step that gains and is still going uphill, and shrinks after a run of failures.
-	firstStride, maxStride, growth = 0.1, 2, 1.15
+	firstStride, maxStride, growth = 0.08, 2, 1.3
 	failuresToShrink, shrinkage    = 7, 0.75
 	// A new path's weight in the mean decays from firstWeight to leastWeight.
 	firstWeight, leastWeight, weightDecay = 0.085, 0.035, 0.99
 	// A step aims this far above the ceiling, but no further than farthestAim above the bound, as parts of
 	// the bound without what is bought.
-	overshoot, farthestAim = 0.01, 0.08
+	overshoot, farthestAim = 0.007, 0.08
 	// maxStep keeps shares precise when the slope is next to nothing.
 	maxStep = 1e3
+	// Balancing follows the first step that gains after balanceAfter steps, or else the step balanceBy.
+	balanceAfter, balanceBy = 6, 14
 )
 
 // volume is the state of the volume algorithm (Barahona and Anbil, 2000): a subgradient method that steps from
@@ -26,6 +28,8 @@ type volume struct {
 	stride   float64
 	weight   float32
 	failures int
+	// unbalanced counts the steps since the last balancing.
+	unbalanced int
 }
 
 func (v *volume) restart() { v.stride, v.weight, v.failures = firstStride, firstWeight, 0 }
@@ -43,7 +47,16 @@ func (b *Bounder) Ascend(steps int, cutoff network.Cost) bool {
 		if slope := b.slope(); slope > 0 {
 			size := float64(max(b.value-b.paid, b.price(1)))
 			aim := min(float64(ceiling-b.value)+overshoot*size, farthestAim*size)
-			b.judge(b.probe(float32(min(v.stride*aim/slope, maxStep))))
+			if v.unbalanced++; b.roster.Balanced && v.unbalanced >= balanceAfter {
+				b.margin = b.reach()
+			}
+			gained := b.judge(b.probe(float32(min(v.stride*aim/slope, maxStep))))
+			if b.margin > 0 && (gained || v.unbalanced >= balanceBy) && b.value < ceiling {
+				b.balance()
+				b.margin, v.unbalanced = 0, 0
+				b.value = b.probe(0)
+			}
+			b.margin = 0
 		} else if b.straighten() {
 			return true
 		}
@@ -90,7 +103,7 @@ func (b *Bounder) slope() (slope float64) {
 // reprice sets an element's prices to its trial shares.
 func (b *Bounder) reprice(e account) {
 	b.priceTrial(e)
-	label.Coarsen(b.coarse[b.first[e]:b.first[e+1]], b.prices[b.first[e]:b.first[e+1]], b.shift)
+	b.coarsen(b.first[e], b.first[e+1])
 }
 
 // probe moves the prices one step, and returns the bound that the claimants' solutions there suggest.
@@ -102,21 +115,17 @@ func (b *Bounder) probe(step float32) label.Price {
 	for _, m := range b.multipliers {
 		m.try(step)
 	}
-	value := b.paid + b.levied
-	for _, c := range b.claimants {
-		value = min(value+c.probe(), label.Blocked)
-	}
-	return value
+	return min(b.paid+b.levied+b.ask(claimant.probe), label.Blocked)
 }
 
-// judge keeps the trial shares if their value is a gain, and adapts the stride.
-func (b *Bounder) judge(value label.Price) {
+// judge reports whether the trial shares are a gain, keeps them if so, and adapts the stride.
+func (b *Bounder) judge(value label.Price) bool {
 	v := &b.volume
 	if value <= b.value {
 		if v.failures++; v.failures == failuresToShrink {
 			v.stride, v.failures = v.stride*shrinkage, 0
 		}
-		return
+		return false
 	}
 	var uphill float64
 	for _, c := range b.claimants {
@@ -129,4 +138,5 @@ func (b *Bounder) judge(value label.Price) {
 	for _, m := range b.multipliers {
 		m.accept()
 	}
+	return true
 }

@@ -28,9 +28,9 @@ func splitsRoutes(net *network.Network) bool {
 }
 
 func (b *Bounder) newRoute() *route {
-	r := &route{stepper: stepper{Bounder: b}}
+	r := &route{stepper: stepper{Bounder: b}, hand: b.hand}
 	if b.splitsRoutes {
-		r.part, r.links = relaysOnly, &route{stepper: stepper{Bounder: b}, part: linksOnly}
+		r.part, r.links = relaysOnly, &route{stepper: stepper{Bounder: b}, hand: b.hand, part: linksOnly}
 	}
 	return r
 }

@@ -24,6 +24,8 @@ const (
 	maxRuledNodes = 6000
 	// maxCutPairs bounds the pairs for which an LP of connectivity cuts runs a maximum flow in every round.
 	maxCutPairs = 2000
+	// Shortcuts are left out if there is more than one in so many arcs.
+	arcsPerShortcut = 16
 )
 
 // LPRole is what the node's LP is for.
@@ -51,7 +53,7 @@ type Strategy struct {
 	// Flows is the most commodities that get a flow in the LP.
 	Flows int
 	// The techniques that are on.
-	CostSharing, Balancing, Reductions, PseudoCosts bool
+	CostSharing, Reductions, PseudoCosts bool
 	// The families of cuts.
 	Connectivity, Rings, Halves bool
 	// Conditions replaces them under design rules, by cuts that know which commodity they are for.
@@ -63,6 +65,8 @@ type Strategy struct {
 	Corridors bool
 	// Dominance makes branching take a site together with those that it dominates.
 	Dominance bool
+	// Districts makes it take a relay together with its neighbours.
+	Districts bool
 	// ArcWeight is how much branching prefers an arc to a relay.
 	ArcWeight float64
 	// BestFirst keeps slices within their horizon. Otherwise they dive.
@@ -162,7 +166,7 @@ func (s *Strategy) chooseSharing(t traits) {
 	hasStructure := len(s.Roster.Spans)+len(s.Roster.Forest) > 0
 	// The layered graph knows neither rules nor walks.
 	hasFlows := t.net.Rules == nil && (!t.net.Walks() || t.net.Limit == 0)
-	s.Balancing = t.uses(subtree.Balancing) && !hasStructure && hasFlows
+	s.Roster.Balanced = t.uses(subtree.Balancing) && !hasStructure && hasFlows
 
 	room := max(maxClaims/len(t.net.Costs), t.few, 1)
 	s.Capacity = min(max(t.few, t.net.NodeCount()*t.few/(2*Few), 1), room)
@@ -181,9 +185,13 @@ func (s *Strategy) chooseSharing(t traits) {
 		s.explain("carried", "all commodities", "they are few for the network's size, or have one source")
 	}
 
+	leads := t.uses(subtree.LP) && t.net.Limit == 0 && !hasStructure && (t.needed > t.few || t.net.HasOneSource()) && t.needed <= maxCutPairs
+	if s.CostSharing && !leads && !hasStructure && !s.Roster.Lazy && hasFlows && t.independent && t.uses(subtree.Shortcuts) {
+		s.chooseShortcuts(t)
+	}
 	switch {
 	case !t.uses(subtree.LP):
-	case t.net.Limit == 0 && !hasStructure && (t.needed > t.few || t.net.HasOneSource()) && t.needed <= maxCutPairs:
+	case leads:
 		s.LP = Leading
 		s.explain("bound", "an LP of connectivity cuts, then cost sharing", "only arcs matter, so cuts describe the same LP as flows, and faster")
 		return
@@ -203,6 +211,13 @@ func (s *Strategy) chooseSharing(t traits) {
 	s.explain("bound", "cost sharing", "the LP is switched off, or would lack the rules, the tree or most commodities")
 }
 
+func (s *Strategy) chooseShortcuts(t traits) {
+	if shortcuts := sharing.FindShortcuts(t.net); len(shortcuts) > len(t.net.Arcs)/arcsPerShortcut {
+		s.Roster.Shortcuts = shortcuts
+		s.explain("arcs", fmt.Sprintf("%d are left out until a route loops", len(shortcuts)), "two others lead the same way for no more")
+	}
+}
+
 func (s *Strategy) chooseBranching(t traits) {
 	degree := float64(max(len(t.net.Arcs), 1)) / float64(max(t.net.NodeCount(), 1))
 	switch s.ArcWeight = 0.5 + 20/(degree*degree); {
@@ -212,8 +227,11 @@ func (s *Strategy) chooseBranching(t traits) {
 	case len(s.Roster.Spans)+len(s.Roster.Forest) > 0:
 		s.ArcWeight = 0.06
 		s.explain("branching", "on relays first", "the trees bound the links well, so most of the gap is in the relays")
-	case s.ArcWeight < 1:
+	case s.ArcWeight < 1 || t.few < Few:
 		s.explain("branching", "more on relays", "the network is dense, so a banned arc has a near twin")
+		if s.Districts = s.CostSharing && t.uses(subtree.Districts); s.Districts {
+			s.explain("branching", "on a relay with its neighbours", "they would take the place of a banned one")
+		}
 	default:
 		s.explain("branching", "more on arcs", "the network is sparse, so a banned relay has one further along the same line")
 	}

@@ -28,12 +28,16 @@ const (
 	EnterBy DecisionKind = 4
 	BuyAny  DecisionKind = 5
 	BanAll  DecisionKind = 6
+	// BuyUnfolded and BanUnfolded are complements too. They say whether a design has an arc once its shortcuts are
+	// replaced by their legs. A search that does not know those must ignore the first, and take the second as a Ban.
+	BuyUnfolded DecisionKind = 7
+	BanUnfolded DecisionKind = 8
 )
 
 // Decision is one branch on the way from the root to a node.
 type Decision struct {
 	Kind DecisionKind `json:"kind"`
-	// Element is set for Buy and Ban.
+	// Element is set for Buy, Ban and their unfolded forms.
 	Element network.ElementID `json:"element,omitempty"`
 	// Group and Arc are set for Avoid and EnterBy.
 	Group network.GroupID `json:"group,omitempty"`
@@ -45,14 +49,17 @@ type Decision struct {
 // IsOnRoutes reports whether the decision is Avoid or EnterBy.
 func (d Decision) IsOnRoutes() bool { return d.Kind == Avoid || d.Kind == EnterBy }
 
+// Buys reports whether the kind is one of the three that ask for a purchase.
+func (k DecisionKind) Buys() bool { return k == Buy || k == BuyAny || k == BuyUnfolded }
+
 // Validate checks that a node from another process makes sense for the network.
 func (n *Node) Validate(net *network.Network) error {
 	if n.Bound < 0 {
 		return fmt.Errorf("a node has the negative bound %d", n.Bound)
 	}
 	for _, d := range n.Decisions {
-		if d.Kind < Buy || d.Kind > BanAll || !within(d.Element, len(net.Costs)) ||
-			(d.Kind >= BuyAny && Cover(d.Elements).Validate(net) != nil) ||
+		if d.Kind < Buy || d.Kind > BanUnfolded || !within(d.Element, len(net.Costs)) ||
+			((d.Kind == BuyAny || d.Kind == BanAll) && Cover(d.Elements).Validate(net) != nil) ||
 			(d.IsOnRoutes() && (!within(d.Group, len(net.Groups)) || !within(d.Arc, len(net.Arcs)))) {
 			return fmt.Errorf("the branching decision %+v does not fit the instance", d)
 		}

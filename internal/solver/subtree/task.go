@@ -32,6 +32,8 @@ type Task struct {
 	Effort int64
 	// NodeLimit is the most nodes to search; 0 means no limit.
 	NodeLimit int64
+	// Idle is the number of the fleet's threads that have no subtree.
+	Idle int
 	// Horizon, unless it is 0, is the bound above which the slice may leave a node open rather than search it.
 	Horizon network.Cost
 	// Cuts holds cuts of the job's pool. It may repeat earlier ones, and may leave out those that this
@@ -71,6 +73,9 @@ type Link interface {
 	Raise(bound network.Cost)
 	// Hungry reports whether other workers lack tasks, in which case the search returns once it can split.
 	Hungry() bool
+	// Borrow takes up to so many of the worker's other threads that have no subtree. Until they are given back they
+	// leave their cores to the search's own goroutines.
+	Borrow(most int) (threads int, giveBack func())
 }
 
 // Searcher explores subtrees of one job. It must be made, used and closed on one locked OS thread.

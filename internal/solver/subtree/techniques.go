@@ -21,11 +21,13 @@ const (
 	Balancing
 	Connectivity
 	Dominance
+	Shortcuts
+	Districts
 )
 
 // TechniqueNames returns the names that ParseTechniques takes.
 func TechniqueNames() []string {
-	return []string{"heuristics", "cost-sharing", "reductions", "lp", "cuts", "pseudo-costs", "balancing", "connectivity", "dominance"}
+	return []string{"heuristics", "cost-sharing", "reductions", "lp", "cuts", "pseudo-costs", "balancing", "connectivity", "dominance", "shortcuts", "districts"}
 }
 
 // ParseTechniques turns names into a set.

@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"relaynet/coordinator"
@@ -29,13 +31,15 @@ func record(ctx context.Context, net *network.Network, s settings) (*recording, 
 	}
 	defer server.Close()
 	tree, mu := &recording{Fingerprint: net.Fingerprint(), Nodes: make([]recordedNode, 1)}, new(sync.Mutex)
+	open := new(atomic.Int64)
+	open.Store(1)
 	serving, stop := context.WithCancel(ctx)
 	served := make(chan error)
 	go func() {
 		served <- worker.Serve(serving, server.Conn, worker.Config{
 			StandIn: func(genuine func() (subtree.Searcher, error)) (subtree.Searcher, error) {
 				searcher, err := genuine()
-				return &recorder{Searcher: searcher, tree: tree, mu: mu}, err
+				return &recorder{Searcher: searcher, tree: tree, mu: mu, fleet: slices.Max(s.fleets), open: open}, err
 			},
 		})
 	}()
@@ -59,7 +63,15 @@ type recorder struct {
 	subtree.Searcher
 	tree *recording
 	mu   *sync.Mutex
+	// The search takes the fleet's workers for idle as far as they outnumber the open nodes.
+	fleet int
+	open  *atomic.Int64
 }
+
+// alone is the link of a worker that has one thread.
+type alone struct{ subtree.Link }
+
+func (alone) Borrow(int) (int, func()) { return 0, func() {} }
 
 func (r *recorder) Search(ctx context.Context, task subtree.Task, link subtree.Link) (subtree.Outcome, error) {
 	if task.Node == nil {
@@ -67,9 +79,10 @@ func (r *recorder) Search(ctx context.Context, task subtree.Task, link subtree.L
 	}
 	var index int
 	index, task.Node.Warm = untag(task.Node.Warm)
-	task.NodeLimit = 1
+	task.NodeLimit, task.Idle = 1, max(r.fleet-int(r.open.Load()), 0)
 	begun := time.Now()
-	outcome, err := r.Searcher.Search(ctx, task, link)
+	outcome, err := r.Searcher.Search(ctx, task, alone{link})
+	r.open.Add(int64(len(outcome.Open) - 1))
 	duration := time.Since(begun)
 
 	r.mu.Lock()

@@ -5,6 +5,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -75,6 +76,34 @@ func TestIdleWorkersLookForDesignsUntilThereIsWork(t *testing.T) {
 	if stats := s.runTo(shared.StopFinished).Stats; stats.Workers != 2 {
 		t.Errorf("%d workers finished a task", stats.Workers)
 	}
+}
+
+func TestIdleThreadsAreLentAndComeBack(t *testing.T) {
+	if t.Parallel(); runtime.GOMAXPROCS(0) < 2 {
+		t.Skip("no more threads are lent than there are cores")
+	}
+	s := newStage(t)
+	s.job.Settings.Without = 0
+	var moves atomic.Int64
+	s.hire(2, func(ctx context.Context, task subtree.Task, link subtree.Link) (subtree.Outcome, error) {
+		if task.Node == nil {
+			for ; ctx.Err() == nil; time.Sleep(time.Millisecond) {
+				moves.Add(1)
+			}
+			return subtree.Outcome{}, nil
+		}
+		eventually(t, "a designer", func() bool { return link.Hungry() && moves.Load() > 0 })
+		threads, giveBack := link.Borrow(5)
+		again, _ := link.Borrow(5)
+		before := moves.Load()
+		if time.Sleep(100 * time.Millisecond); threads != 1 || again != 0 || moves.Load() > before+1 || task.Idle != 1 {
+			t.Errorf("of %d idle threads %d were lent, then %d, and they made %d moves", task.Idle, threads, again, moves.Load()-before)
+		}
+		giveBack()
+		eventually(t, "more moves", func() bool { return moves.Load() > before+5 })
+		return s.branch(task, 0), nil
+	})
+	s.runTo(shared.StopFinished)
 }
 
 func TestLongSliceKeepsItsLeaseAndMovesTheBound(t *testing.T) {

@@ -1,0 +1,136 @@
+package sharing
+
+import (
+	"cmp"
+	"slices"
+
+	"relaynet/internal/network"
+	"relaynet/internal/solver/label"
+	"relaynet/internal/solver/subtree"
+)
+
+// maxTriangles bounds the search for shortcuts, at about a tenth of a second.
+const maxTriangles = 50_000_000
+
+// Shortcut is an arc that is no cheaper and no shorter than its two legs, once those are unfolded themselves.
+// Dense networks with rounded lengths are full of them.
+//
+// To unfold a design is to replace each shortcut by its legs. Its routes become walks that stop at the same relays and
+// keep to the limit, and it costs at least what the legs do, each counted as often as it has been put in. So a search
+// that knows only the other arcs, takes walks for routes and charges them at each pass has a valid bound, and what it
+// rules out no unfolded design has. Cuts still hold, as they only ask for the same relays or for some path. The search
+// cannot insist on simple paths, since an unfolded route may repeat a node that the route only passed by. Where that
+// matters, the domain gets its shortcuts back.
+type Shortcut struct {
+	Element network.ElementID
+	Legs    [2]network.ElementID
+}
+
+// FindShortcuts returns the shortcuts among the one-way arcs, each after its legs. None passes by the end of a
+// commodity, where a walk would lack claims.
+func FindShortcuts(net *network.Network) (shortcuts []Shortcut) {
+	// unfolded is what an arc comes to as its legs.
+	type unfolded struct {
+		cost   network.Cost
+		length network.Length
+	}
+	isEnd, triangles := make([]bool, net.NodeCount()), 0
+	for _, pair := range net.Commodities {
+		isEnd[pair.Source], isEnd[pair.Target] = true, true
+	}
+	var order []network.ArcID
+	for a, arc := range net.Arcs {
+		if len(net.Opens(arc.Element)) == 1 {
+			order, triangles = append(order, network.ArcID(a)), triangles+len(net.In(arc.Head))
+		}
+	}
+	nodes := net.NodeCount()
+	if triangles > maxTriangles || nodes*nodes > maxTriangles {
+		return nil
+	}
+	slices.SortStableFunc(order, func(a, b network.ArcID) int {
+		return cmp.Or(cmp.Compare(net.Arcs[a].Length, net.Arcs[b].Length), cmp.Compare(net.Costs[net.Arcs[a].Element], net.Costs[net.Arcs[b].Element]))
+	})
+	// Only the arcs so far can be legs, so no shortcut depends on itself. between holds one more than their numbers.
+	between, entering, as := make([]network.ArcID, nodes*nodes), make([][]network.ArcID, nodes), make([]unfolded, len(net.Arcs))
+	for _, a := range order {
+		arc := &net.Arcs[a]
+		best, shortcut := unfolded{net.Costs[arc.Element], arc.Length}, Shortcut{}
+		from := between[int(arc.Tail)*nodes:][:nodes]
+		for _, second := range entering[arc.Head] {
+			first := from[net.Arcs[second].Tail] - 1
+			if first < 0 {
+				continue
+			}
+			if sum := (unfolded{as[first].cost + as[second].cost, as[first].length + as[second].length}); sum.cost <= best.cost && sum.length <= best.length {
+				best, shortcut = sum, Shortcut{arc.Element, [2]network.ElementID{net.Arcs[first].Element, net.Arcs[second].Element}}
+			}
+		}
+		if as[a] = (unfolded{net.Costs[arc.Element], arc.Length}); shortcut != (Shortcut{}) && as[a].cost > 0 {
+			as[a], shortcuts = best, append(shortcuts, shortcut)
+		}
+		if from[arc.Head] = a + 1; !isEnd[arc.Tail] {
+			entering[arc.Head] = append(entering[arc.Head], a)
+		}
+	}
+	return shortcuts
+}
+
+// NewUnfoldedDomain is NewDomain for the unfolded designs, if the roster has shortcuts.
+func NewUnfoldedDomain(roster *Roster) *Domain {
+	d := emptyDomain(roster)
+	for _, shortcut := range roster.Shortcuts {
+		d.unfolded, d.banned[shortcut.Element] = true, true
+	}
+	d.populate()
+	return d
+}
+
+// Unfolded reports whether the domain holds unfolded designs.
+func (d *Domain) Unfolded() bool { return d.unfolded }
+
+// Loops reports whether some commodity's walks keep repeating a node.
+func (d *Domain) Loops() bool { return slices.ContainsFunc(d.carried, carried.loops) }
+
+// namesArcs reports whether a decision is about the arcs of the designs themselves.
+func (d *Domain) namesArcs(decision subtree.Decision) bool {
+	switch decision.Kind {
+	case subtree.Buy, subtree.Ban:
+		return !d.net.IsRelay(decision.Element)
+	case subtree.BuyAny, subtree.BanAll:
+		return !subtree.Cover(decision.Elements).IsOnRelays(d.net)
+	}
+	return decision.IsOnRoutes()
+}
+
+// Fold makes an unfolded domain hold the designs themselves: at least those that unfold to one of its own. A commodity
+// may take a shortcut if it may take both legs. No arc stays bought, as a design may have only a shortcut over it.
+// A Bounder must load the domain again.
+func (d *Domain) Fold() {
+	if !d.unfolded {
+		return
+	}
+	d.tidy()
+	claims, old := make([][]claim, d.accountCount()), d.ledger
+	for e := range old.accountCount() {
+		claims[e] = old.on(e)
+	}
+	for _, shortcut := range d.roster.Shortcuts {
+		e, first, second := shortcut.Element, shortcut.Legs[0], shortcut.Legs[1]
+		part := float32(d.net.Costs[first]+1) / float32(d.net.Costs[first]+d.net.Costs[second]+2)
+		claims[e] = nil
+		for _, c := range claims[first] {
+			if at, found := find(claims[second], c.claimant); found {
+				claims[e] = append(claims[e], claim{claimant: c.claimant, ways: 1, share: part*c.share + (1-part)*claims[second][at].share})
+			}
+		}
+		normalize(claims[e])
+		d.banned[e] = len(claims[e]) == 0
+	}
+	d.ledger, d.unfolded, d.hasNews = newLedger(len(claims)), false, true
+	for e, own := range claims {
+		d.claims = append(d.claims, own...)
+		d.first[e+1] = label.Slot(len(d.claims))
+		d.bought[e] = d.bought[e] && (e < d.net.NodeCount() || d.net.Costs[e] == 0)
+	}
+}
