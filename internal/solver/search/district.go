@@ -46,7 +46,7 @@ func (s *searcher) district(n *node, e network.ElementID) (p prospect, found boo
 		return p, false
 	}
 	slices.Sort(group)
-	p = expect(level, flow, spent/level)
+	p = s.expect(level, flow, spent/level)
 	p.element, p.group, p.value = e, group, n.value
 	return p, true
 }

@@ -25,17 +25,20 @@ type prospect struct {
 // that commodity's share has been paying for it already.
 func (s *searcher) prospect(n *node, e network.ElementID) prospect {
 	level := min(max(n.level(e), n.margin()), 1-n.margin())
-	p := expect(level, n.domain.Flow(e), float64(s.net.Costs[e]))
+	p := s.expect(level, n.domain.Flow(e), float64(s.net.Costs[e]))
 	p.element, p.value = e, n.value
 	return p
 }
 
 // expect is for a purchase of that level and cost, over which the commodities' flows add up to so much.
-func expect(level, flow, cost float64) prospect {
-	sharing := math.Pow(max(flow/level, 1), 0.4)
+func (s *searcher) expect(level, flow, cost float64) prospect {
+	sharing, lean := math.Pow(max(flow/level, 1), 0.4), 0.0
+	if s.plan.Districts {
+		lean = 0.4 // toward high levels: among near twins, banning a low one gains nothing
+	}
 	return prospect{
-		ban: sharing * math.Pow(level, 1.1),
-		buy: sharing * math.Sqrt(level) * math.Pow(1-level, 1.2) * math.Pow(cost, 0.7),
+		ban: sharing * math.Pow(level, 0.7+lean),
+		buy: sharing * math.Sqrt(level) * math.Pow(1-level, 1.6-lean) * math.Pow(cost, 0.7),
 	}
 }
 
