@@ -11,9 +11,11 @@ import (
 
 const (
 	// temperature is the mean loss that annealing accepts at first, as a part of what ten commodities cost.
-	temperature = 0.012
-	// leeway is by what part a shaken design may exceed the acceptable cost before its routes are improved.
-	leeway = 0.05
+	temperature = 0.016
+	// leeway is by what part of the same a shaken design may exceed the acceptable cost before its routes are improved.
+	leeway = 0.04
+	// The first routes of a shake are laid while the others are out, and so many get a second try.
+	secondTries = 3
 	// maxBystanders is how many commodities a shake moves at most, beside the users of its element.
 	maxBystanders = 5
 	// maxCooling is about a minute of work.
@@ -37,20 +39,21 @@ func (c *cooling) restart(least int64) {
 // anneal ruins and rebuilds parts of the current design until the work is spent, now and then accepting a dearer
 // one. It calls found with each design that is cheaper than cutoff and than those before.
 func (s *Rerouting) anneal(ctx context.Context, work int64, cutoff network.Cost, found func(*network.Design)) {
-	kept, size := make([]label.Walk, len(s.routes)), s.ordinaryCost()
+	kept, size := make([]label.Walk, len(s.routes)), s.ordinaryCost()*min(1, 10/float64(len(s.routes)))
 	cold := s.Work() + s.cooling.left
 	defer func() { s.cooling.left = cold - s.Work() }()
+	s.window.movesLeft = 0
 	for end := min(s.Work()+work, cold); s.Work() < end && s.cost > 0 && ctx.Err() == nil; {
 		before := s.cost
 		for k := range kept {
 			kept[k].Set(&s.routes[k])
 		}
-		heat := temperature * size * min(1, 10/float64(len(s.routes))) * float64(cold-s.Work()) / float64(s.cooling.length)
+		heat := temperature * size * float64(cold-s.Work()) / float64(s.cooling.length)
 		limit := before + 1 + network.Cost(-heat*math.Log(1-s.random.Float64()))
 		if !s.shake(limit + network.Cost(leeway*size)) {
 			continue
 		}
-		for _, k := range slices.Clone(s.moved) {
+		for _, k := range slices.Clone(s.moved[:min(len(s.moved), secondTries)]) {
 			s.moved = append(s.moved[:0], k)
 			s.reroute(s.cost)
 		}
@@ -83,15 +86,10 @@ func (s *Rerouting) ordinaryCost() (sum float64) {
 // shake reroutes the users of a random element and a few other commodities, with that element closed or with
 // a nearby relay offered for free.
 func (s *Rerouting) shake(limit network.Cost) bool {
-	route := s.routes[s.random.IntN(len(s.routes))].Steps
-	step := route[s.random.IntN(len(route))]
-	e := s.router.Element(step)
+	step := s.nextStep()
+	e, near := s.router.Element(step), s.nodeOf(step)
 	s.moved = s.moved[:0]
 	s.moveUsers(e)
-	near := network.NodeID(e)
-	if !s.net.IsRelay(e) {
-		near = s.net.Arcs[step.Arc].Head
-	}
 	entering := s.net.In(near)
 	if len(entering) == 0 { // a stop at the source
 		entering = s.net.In(s.net.Commodities[s.moved[0]].Target)

@@ -23,6 +23,7 @@ type Rerouting struct {
 	moved   []network.CommodityID
 	saved   []label.Walk
 	cooling cooling
+	window  window
 }
 
 // NewRerouting returns the heuristic for one goroutine. The network must have a commodity.
@@ -53,7 +54,6 @@ func (s *Rerouting) Improve(ctx context.Context, job Job, work int64) {
 		s.cooling.restart(work)
 	}
 	if from != nil {
-		s.router.Restrict(unguided.Usable)
 		s.load(from)
 	} else if !s.start(ctx, job, unguided) {
 		s.cooling.left = 0

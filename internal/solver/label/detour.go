@@ -2,7 +2,7 @@ package label
 
 import "relaynet/internal/network"
 
-// Detours lowers detours, by place, to a lower bound on what the cheapest walk through the slot costs beyond the
+// Detours lowers detours, by place, to an estimate of what the cheapest walk through the slot costs beyond the
 // cheapest of all, in the tables' unit. ahead must have been filled for q, and behind for its reverse, at the same
 // prices. A detour is too low where the walk costs more than their ceilings.
 func (w *Walker) Detours(q *Query, ahead, behind *Table, prices, detours []Coarse) {

@@ -33,6 +33,8 @@ type Graph struct {
 	Places []Slot
 
 	spans []span // by node
+	// live lists the nodes that have arcs.
+	live []network.NodeID
 	// hops, links and arcs run side by side; each loop reads only what it needs.
 	hops  []hop
 	links []link
@@ -66,7 +68,7 @@ type hop struct {
 // Reset empties the graph and keeps its memory. Build it anew by calling AddNode for every node in order.
 func (g *Graph) Reset(net *network.Network) {
 	size := levelSize(net.Limit)
-	*g = Graph{g.Places, g.spans[:0], g.hops[:0], g.links[:0], g.arcs[:0], g.tails, g.firstTail[:0], size, int(net.Limit / size), span{}, g.edition + 1}
+	*g = Graph{g.Places, g.spans[:0], g.live[:0], g.hops[:0], g.links[:0], g.arcs[:0], g.tails, g.firstTail[:0], size, int(net.Limit / size), span{}, g.edition + 1}
 }
 
 // AddArc adds an arc out of the node that the next AddNode closes. Shorter arcs must come first.
@@ -82,6 +84,9 @@ func (g *Graph) AddArc(a network.ArcID, to network.NodeID, length network.Length
 // AddNode closes a node, with the slot of its relay or NoSlot.
 func (g *Graph) AddNode(relay Slot) {
 	end := int32(len(g.hops))
+	if end > g.open.first {
+		g.live = append(g.live, network.NodeID(len(g.spans)))
+	}
 	g.open.end, g.open.relay, g.open.relayPlace = end, relay, g.place(relay)
 	g.spans, g.open = append(g.spans, g.open), span{first: end, far: end}
 }

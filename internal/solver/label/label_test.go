@@ -237,6 +237,7 @@ func TestEveryPassMatchesThePortableOne(t *testing.T) {
 		r.Wander(0, new(Walk))
 		for range 20 {
 			fast := r.pass
+			fast.slack = Coarse(rng.IntN(2) * rng.IntN(5000))
 			for slot := range fast.prices {
 				fast.prices[slot] = Coarse(rng.IntN(int(maxCoarse)+1) >> rng.IntN(8))
 			}

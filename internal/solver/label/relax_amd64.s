@@ -5,7 +5,7 @@
 
 // func relaxAVX2(p *pass, order []network.NodeID) int
 //
-// Y0-Y2 hold the row being lowered, Y10-Y12 pass.beyond. Additions saturate at maxCoarse.
+// Y0-Y2 hold the row being lowered, Y10-Y12 pass.beyond, Y13 pass.slack. Additions saturate at maxCoarse.
 TEXT ·relaxAVX2(SB), NOSPLIT, $0-40
 	MOVQ    p+0(FP), AX
 	MOVQ    pass_rows(AX), SI
@@ -15,6 +15,7 @@ TEXT ·relaxAVX2(SB), NOSPLIT, $0-40
 	VMOVDQU pass_beyond(AX), Y10
 	VMOVDQU pass_beyond+32(AX), Y11
 	VMOVDQU pass_beyond+64(AX), Y12
+	VPBROADCASTW pass_slack(AX), Y13
 	MOVQ    order_base+8(FP), R10
 	MOVQ    pass_changed(AX), R12 // where the next node that changes goes
 	XORQ    R11, R11 // the position in order
@@ -95,11 +96,15 @@ store:
 	VPOR    Y10, Y0, Y0
 	VPOR    Y11, Y1, Y1
 	VPOR    Y12, Y2, Y2
-	VPXOR   (R13), Y0, Y3
-	VPXOR   32(R13), Y1, Y4
-	VPXOR   64(R13), Y2, Y5
-	VPOR    Y4, Y3, Y3
-	VPOR    Y5, Y3, Y3
+	VMOVDQU (R13), Y3
+	VMOVDQU 32(R13), Y4
+	VMOVDQU 64(R13), Y5
+	VPSUBW  Y0, Y3, Y3
+	VPSUBW  Y1, Y4, Y4
+	VPSUBW  Y2, Y5, Y5
+	VPMAXUW Y4, Y3, Y3
+	VPMAXUW Y5, Y3, Y3
+	VPSUBUSW Y13, Y3, Y3
 	VMOVDQU Y0, (R13)
 	VMOVDQU Y1, 32(R13)
 	VMOVDQU Y2, 64(R13)

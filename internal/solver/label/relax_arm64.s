@@ -42,12 +42,14 @@
 
 // func relax(p *pass, order []network.NodeID) int
 //
-// V0-V5 hold the row being lowered, V24-V29 pass.beyond. Additions saturate at maxCoarse.
+// V0-V5 hold the row being lowered, V24-V29 pass.beyond, V30 pass.slack. Additions saturate at maxCoarse.
 TEXT ·relax(SB), NOSPLIT, $0-40
 	ARGUMENTS
 	ADD    $pass_beyond, R0, R12
 	VLD1.P 48(R12), [V24.H8, V25.H8, V26.H8]
 	VLD1   (R12), [V27.H8, V28.H8, V29.H8]
+	ADD    $pass_slack, R0, R12
+	VLD1R  (R12), [V30.H8]
 	MOVD   pass_changed(R0), R15
 	MOVD   ZR, R19               // the rows that have changed
 	CBZ    R6, done
@@ -117,17 +119,18 @@ store:
 	VORR V27.B16, V3.B16, V3.B16
 	VORR V28.B16, V4.B16, V4.B16
 	VORR V29.B16, V5.B16, V5.B16
-	VEOR V0.B16, V16.B16, V16.B16
-	VEOR V1.B16, V17.B16, V17.B16
-	VEOR V2.B16, V18.B16, V18.B16
-	VEOR V3.B16, V19.B16, V19.B16
-	VEOR V4.B16, V20.B16, V20.B16
-	VEOR V5.B16, V21.B16, V21.B16
-	VORR V17.B16, V16.B16, V16.B16
-	VORR V18.B16, V16.B16, V16.B16
-	VORR V19.B16, V16.B16, V16.B16
-	VORR V20.B16, V16.B16, V16.B16
-	VORR V21.B16, V16.B16, V16.B16
+	VSUB V0.H8, V16.H8, V16.H8
+	VSUB V1.H8, V17.H8, V17.H8
+	VSUB V2.H8, V18.H8, V18.H8
+	VSUB V3.H8, V19.H8, V19.H8
+	VSUB V4.H8, V20.H8, V20.H8
+	VSUB V5.H8, V21.H8, V21.H8
+	VUMAX V17.H8, V16.H8, V16.H8
+	VUMAX V18.H8, V16.H8, V16.H8
+	VUMAX V19.H8, V16.H8, V16.H8
+	VUMAX V20.H8, V16.H8, V16.H8
+	VUMAX V21.H8, V16.H8, V16.H8
+	UQSUB(30, 16, 16)
 	VST1 [V0.H8, V1.H8, V2.H8], (R7)
 	VST1 [V3.H8, V4.H8, V5.H8], (R20)
 	VMOV V16.D[0], R12

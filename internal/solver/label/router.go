@@ -70,10 +70,24 @@ func (r *Router) query(k network.CommodityID, ceiling Price) Query {
 		q.Distances = r.net.DistancesTo(q.To)
 	}
 	shift := CoarseShift(min(ceiling, 2*r.dearest))
-	Coarsen(r.coarse, r.prices, shift)
-	r.Work += int64(len(r.prices) / 2)
+	r.coarsen(shift)
 	r.Fill(&q, &r.tables[int(k)%len(r.tables)], r.coarse, shift)
 	return q
+}
+
+// coarsen converts the prices of the graph, which may be a small part of the network.
+func (r *Router) coarsen(shift uint) {
+	g, prices := &r.graph, r.prices
+	coarse := r.coarse[:len(prices)]
+	for _, a := range g.arcs {
+		coarse[a] = prices[a].Coarsen(shift)
+	}
+	for _, i := range g.live {
+		if slot := g.spans[i].relay; slot != NoSlot {
+			coarse[slot] = prices[slot].Coarsen(shift)
+		}
+	}
+	r.Work += int64(len(g.arcs)/2 + len(g.live))
 }
 
 // RelayStep returns the step that regenerates at i in the Router's walks.

@@ -21,17 +21,14 @@ const (
 	rowSize = 2 * levels
 	// reorderEvery is after how many fills the order of the nodes is brought up to date.
 	reorderEvery = 16
+	// A Rough fill does not pass on a fall below 2^-slackBits of the ceiling. Such falls cause two passes in five.
+	slackBits = 7
 )
 
-// Coarsen converts prices.
-func Coarsen(coarse []Coarse, prices []Price, shift uint) {
-	coarse = coarse[:len(prices)]
-	for slot, price := range prices {
-		coarse[slot] = price.Coarsen(shift)
-	}
-}
+// deadEnd is the row of a node without arcs.
+var deadEnd = [levels]Coarse(slices.Repeat([]Coarse{maxCoarse}, levels))
 
-// Coarsen converts one price.
+// Coarsen converts a price.
 func (p Price) Coarsen(shift uint) Coarse { return Coarse(min(p>>(shift&63), Price(maxCoarse))) }
 
 // CoarseShift returns the finest unit in which prices up to the given one are not capped.
@@ -54,6 +51,8 @@ type Table struct {
 	// The order was made for this edition of this graph, and fills counts the fills of that edition.
 	graph          *Graph
 	edition, fills int
+	// target is that of the last fill.
+	target network.NodeID
 }
 
 // link is a hop as the passes need it.
@@ -71,14 +70,16 @@ type pass struct {
 	spans  []span
 	// beyond is maxCoarse at the levels above the limit, and 0 at the others.
 	beyond [levels]Coarse
-	// changed gets the nodes whose rows a pass has changed. It has room for one more than all.
+	// changed gets the nodes in whose rows a pass has lowered an entry by more than slack. It has room for one more than all.
 	changed []network.NodeID
+	slack   Coarse
 	// The rest is for cross. arrivals holds, by node and level, the price of getting there with no more used.
 	arrivals, detours []Coarse
 	cheapest          Coarse
 }
 
 // Fill computes the table for a query, under q.Prices coarsened by shift, and makes the query use it.
+// The entries for a Rough query may be a little too high, and so are no bounds.
 func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 	if table.rows == nil {
 		table.rows = slices.Repeat([]Coarse{maxCoarse}, rowSize*len(w.fronts))
@@ -94,17 +95,25 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 	for level := range start {
 		start[level] |= top
 	}
-	for i := range w.fronts {
-		*(*[levels]Coarse)(table.rows[i*rowSize:]) = start
+	*table.row(table.target), table.target = deadEnd, q.To
+	for _, i := range table.order {
+		*table.row(i) = start
 	}
-	*(*[levels]Coarse)(table.rows[int(q.To)*rowSize:]) = p.beyond
+	*table.row(q.To) = p.beyond
+	if p.slack = 0; q.Rough {
+		p.slack = top >> slackBits
+	}
 	relaxed := w.converge(q.Graph, table)
-	w.Work += int64(2*len(w.fronts) + relaxed*(6+3*len(p.links)/(4*len(table.order)+1)))
+	w.Work += int64(2*len(table.order) + relaxed*(6+3*len(p.links)/(4*len(table.order)+1)))
 	table.shift, q.table = shift, table
 }
 
-// converge relaxes until every node has been relaxed since the last change of those that it leads to. Only then are
-// the entries lower bounds. It returns the number of nodes relaxed.
+func (t *Table) row(i network.NodeID) *[levels]Coarse {
+	return (*[levels]Coarse)(t.rows[int(i)*rowSize:])
+}
+
+// converge relaxes until every node has been relaxed since the last change of those that it leads to. Only then, and
+// without slack, are the entries lower bounds. It returns the number of nodes relaxed.
 func (w *Walker) converge(g *Graph, t *Table) (relaxed int) {
 	p, due := &w.pass, t.order
 	p.changed = slices.Grow(p.changed[:0], len(due)+1)[:len(due)+1]
@@ -147,17 +156,15 @@ func (t *Table) reorder(q *Query) {
 		t.graph, t.edition, t.fills = g, g.edition, 0
 	}
 	t.keys = t.keys[:0]
-	for i, s := range g.spans {
-		if s.first == s.end {
-			continue
-		}
-		key := uint64(t.rows[i*rowSize]) << 16
-		if q.Distances == nil {
-			key += uint64(t.rows[i*rowSize+g.top/2]) << 16
-		} else {
+	for _, i := range g.live {
+		key := (uint64(t.row(i)[0]) + uint64(t.row(i)[g.top/2])) << 16
+		if q.Distances != nil {
 			key += uint64(min(float64(q.Distances[i])/float64(q.Distances[q.From]+1), 3) * (1 << 14))
 		}
 		t.keys = append(t.keys, key<<30|uint64(i))
+	}
+	for _, i := range t.order {
+		*t.row(i) = deadEnd // in case it has lost its arcs
 	}
 	slices.Sort(t.keys)
 	t.order = t.order[:0]
@@ -192,7 +199,11 @@ func relaxPortable(p *pass, order []network.NodeID) int {
 				row[level] = Coarse(min(uint32(row[level]), regenerated))
 			}
 		}
-		if before != *(*[levels]Coarse)(p.rows[int(i)*rowSize:]) {
+		var fall Coarse
+		for level, toGo := range row {
+			fall = max(fall, before[level]-toGo)
+		}
+		if fall > p.slack {
 			p.changed[changed] = i
 			changed++
 		}

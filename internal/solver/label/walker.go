@@ -13,7 +13,7 @@ type Query struct {
 	From, To network.NodeID
 	// Ceiling excludes walks that cost this much or more.
 	Ceiling Price
-	// Rough lets Cheapest return a walk that is a fraction of a percent too dear, which spares it many ties.
+	// Rough lets Fill and Cheapest be a fraction of a percent too dear, which spares them many passes and ties.
 	Rough bool
 	// Distances, unless it is nil, holds those to To by node. It only speeds Fill up.
 	Distances []network.Length

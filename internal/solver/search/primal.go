@@ -15,9 +15,9 @@ const rootHeuristicsPart, heuristicsPart = 0.5, 0.1
 // maxFollow is the most work that a heuristic gets at once, so that it follows many nodes rather than one for long.
 const maxFollow = 400 * workPerEffort
 
-// A node with a gap above remoteGap is far from a proof, and a better design narrows that more quickly than a better
-// bound. Its heuristics get the root's part, and spend up to maxImprove of it at once near the incumbent.
-const remoteGap, maxImprove = 0.15, 4 * maxFollow
+// A node with a gap above remoteGap is far from a proof, and a better design narrows that as quickly as a better
+// bound. Its heuristics get remotePart, and spend up to maxImprove of it at once near the incumbent.
+const remoteGap, remotePart, maxImprove = 0.15, 0.25, 4 * maxFollow
 
 // finder is the searcher as its heuristics see it.
 type finder struct{ *searcher }
@@ -55,23 +55,32 @@ func (s *searcher) nextHeuristic() (next heuristic.Heuristic, work int64) {
 // findDesigns runs a heuristic along the node's relaxation, if they have not had their part of the work.
 func (s *searcher) findDesigns(ctx context.Context, n *node) {
 	h, spent := s.nextHeuristic()
-	part := heuristicsPart
 	if h == nil {
 		return
 	}
-	remote := s.plan.Rerouting && s.plan.CostSharing && (!n.isRoot() || n.domain.Rounds >= hardFrom) && float64(n.bound) < (1-remoteGap)*float64(s.cutoff())
-	if n.isRoot() || remote {
+	part, bounding, remote := heuristicsPart, s.work()-spent, s.isRemote(n)
+	if remote {
+		part = remotePart
+	} else if n.isRoot() {
 		part = rootHeuristicsPart
 	}
-	bounding := s.work() - spent
 	// An LP that is seldom solved is a guide too good to pass over.
 	rare := n.values != nil && s.plan.LP != strategy.Sole
 	if s.cutoff() == network.Infinite || rare || float64(spent) <= part*float64(bounding) {
 		h.Follow(ctx, finder{s}, heuristic.Guide{Usable: n.domain.Usable, Level: n.level, Bound: n.bound}, min(bounding/4, maxFollow))
 	}
-	if _, spent = s.nextHeuristic(); remote && s.cutoff() != network.Infinite && part*float64(bounding) > float64(spent+maxFollow) {
-		h.Improve(ctx, finder{s}, min(int64(part*float64(bounding))-spent, maxImprove))
+	_, spent = s.nextHeuristic()
+	if left := int64(part*float64(bounding)) - spent; remote && left > maxFollow {
+		h.Improve(ctx, finder{s}, min(left, maxImprove))
 	}
+}
+
+// isRemote reports whether a node's bound has had its time and is still far from the incumbent.
+func (s *searcher) isRemote(n *node) bool {
+	if !s.plan.Rerouting || !s.plan.CostSharing || (n.isRoot() && n.domain.Rounds < hardFrom) {
+		return false
+	}
+	return s.cutoff() != network.Infinite && float64(n.bound) < (1-remoteGap)*float64(s.cutoff())
 }
 
 func (s *searcher) ownPurchases() *service.Purchases {
