@@ -23,11 +23,11 @@ const (
 	// stepsPerRound volume steps make a round. Every evaluateEvery rounds their estimate gives way to the exact value.
 	stepsPerRound, evaluateEvery = 10, 3
 	// coldSpreads is how often the first shares are spread anew before the first volume step.
-	coldSpreads = 8
+	coldSpreads = 4
 	// hardFrom is the round from which the root also gets cuts. An easy root is done by then.
 	hardFrom = 12
 	// narrowing is to what part the gap must have shrunk before the domain is reduced again.
-	narrowing = 0.75
+	narrowing = 0.68
 	// While manyIdle threads wait for nodes, one within hastyGap of the cutoff is split after so many rounds.
 	manyIdle, hastyGap, hastyRootRounds, hastyRounds = 8, 0.2, 18, 4
 	// rootSlice is the work after which the root goes back to the coordinator, so that a checkpoint has its progress.
@@ -197,7 +197,7 @@ func (s *searcher) reduce(n *node) bool {
 		return n.bound < cutoff
 	}
 	// A route can lose little while the gap is above all that it pays.
-	if s.plan.Roster.Balanced && gap > s.stake(n.value)/float64(max(len(n.domain.Carried()), 1)) {
+	if s.plan.Roster.Balanced && gap > s.stake(n.value)/float64(max(n.domain.CarriedCount(), 1)) {
 		return true
 	}
 	n.reducedAt = gap

@@ -54,7 +54,7 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 	if !found && len(unpaid) == 0 && s.net.Survives.Any() {
 		return s.branchOnBackup(ctx, n, lacking)
 	}
-	if !found && lacking >= 0 && (len(unpaid) == 0 || (s.plan.CostSharing && len(n.domain.Carried()) < 2*s.plan.Capacity)) {
+	if !found && lacking >= 0 && (len(unpaid) == 0 || (s.plan.CostSharing && n.domain.CarriedCount() < 2*s.plan.Capacity)) {
 		n.domain.Carry(lacking)
 		return n.again()
 	}

@@ -5,14 +5,18 @@ import (
 )
 
 // A volume step mends one path per commodity, and a dense network has thousands that are nearly the cheapest.
-// The moves here shift the shares of all idle elements at once: those that no recent path has used. Like volume
+// The moves here shift the shares of all elements at once that recent paths have used little or not at all. Like volume
 // steps they only propose shares.
 
 const (
 	// balanceReach is the detour, as a part of the mean path's price, beyond which an element is of no concern.
 	balanceReach = 0.3
-	// An element evens out at most balanceRate of a difference in detours, and a whole path about pathRate of it.
-	balanceRate, pathRate = 0.3, 2
+	// An element evens out at most all of a small difference in detours, and a whole path about pathRate times it.
+	pathRate = 8
+	// A claimant's pull on an element halves at this part of the reach.
+	halfPull = 0.25
+	// Above this level an element is left to the volume steps, whose means then say more than its detours.
+	busyLevel = 0.15
 )
 
 // Spread gives each claimant what it needs of an idle element, and spreads the rest. That never lowers the bound
@@ -39,7 +43,7 @@ func (b *Bounder) reach() label.Price {
 	return label.Price(balanceReach*float64(max(b.value-b.paid, 0))/float64(max(len(b.routes), 1))) + 1
 }
 
-// balance moves shares of each idle element from the commodities for which it is a long detour to those for which it
+// balance moves shares of each little-used element from the commodities for which it is a long detour to those for which it
 // is a short one. This is min-marginal averaging, as in message passing for graphical models. The routes' tables must
 // be those of the present prices.
 func (b *Bounder) balance() {
@@ -64,6 +68,7 @@ func (r *route) measureDetours() {
 		own[at] = far
 	}
 	query := r.reverseQuery(r.prices, r.latest.Price+r.margin)
+	query.Rough = true
 	r.walker.Fill(&query, &r.behind, r.coarse, r.shift)
 	query = r.query(r.prices, 0)
 	r.walker.Detours(&query, &r.table, &r.behind, r.coarse, r.detours)
@@ -75,17 +80,18 @@ func (b *Bounder) evenOut(from, to int) {
 	for _, r := range b.routes {
 		steps += len(r.latest.Steps)
 	}
-	far, pace := b.far(), min(balanceRate, pathRate*float32(len(b.routes))/float32(steps))*float32(label.Price(1)<<b.shift)
+	far, pace := b.far(), min(1, pathRate*float32(len(b.routes))/float32(steps))*float32(label.Price(1)<<b.shift)
+	near := halfPull * float32(far)
 	for e := account(from); e < account(to); e++ {
 		first, end := b.first[e], b.first[e+1]
-		if b.budget[e] == 0 || end-first < 2 || b.isActive[e] {
+		if b.budget[e] == 0 || end-first < 2 || (b.isActive[e] && b.level(e) > busyLevel) {
 			continue
 		}
 		claims, trial, places := b.claims[first:end], b.trial[first:end], b.places[first:end]
 		rate, nearest := min(pace/float32(b.budget[e]), maxStep/float32(far)), far
 		for c := range claims {
 			detour := b.detours[places[c]]
-			trial[c], nearest = claims[c].share+rate*float32(far-detour), min(nearest, detour)
+			trial[c], nearest = claims[c].share+rate*near*near/(near+float32(detour)), min(nearest, detour)
 		}
 		if nearest == far {
 			continue

@@ -130,6 +130,9 @@ func (d *Domain) Carried() []network.CommodityID {
 	return commodities
 }
 
+// CarriedCount returns their number.
+func (d *Domain) CarriedCount() int { return len(d.carried) }
+
 // CarriesAll reports whether every needed commodity has claims.
 func (d *Domain) CarriesAll() bool { return len(d.carried) == len(d.roster.Needed) }
 

@@ -28,7 +28,7 @@ func (b *Bounder) Reduce(cutoff network.Cost) {
 		b.offerSpare(e, b.budget[e])
 		d.banned[e] = d.banned[e] || (b.unpaid(e) && b.budget[e]-b.needed(e) >= gap)
 	}
-	b.spreadIdle(0.5) // free, now that the needs are known
+	b.spreadIdle(0.7) // free, now that the needs are known
 	b.ways = resized(b.ways, len(d.claims))
 	clear(b.ways)
 	b.ask(func(c claimant) label.Price {

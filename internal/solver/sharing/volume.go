@@ -18,7 +18,7 @@ const (
 	// maxStep keeps shares precise when the slope is next to nothing.
 	maxStep = 1e3
 	// Balancing follows the first step that gains after balanceAfter steps, or else the step balanceBy.
-	balanceAfter, balanceBy = 6, 14
+	balanceAfter, balanceBy = 4, 14
 )
 
 // volume is the state of the volume algorithm (Barahona and Anbil, 2000): a subgradient method that steps from
