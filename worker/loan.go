@@ -7,9 +7,13 @@ import (
 
 // Borrow lends the threads that are idle or only look for designs, to one slice at a time.
 func (s *slice) Borrow(most int) (threads int, giveBack func()) {
-	w, returned := s.job.worker, make(chan struct{})
+	w := s.job.worker
 	threads = min(most, min(w.Threads, runtime.GOMAXPROCS(0))-int(w.searching.Load()))
-	if threads <= 0 || !s.Hungry() || !w.loan.CompareAndSwap(nil, &loan{threads, returned}) {
+	if threads <= 0 || !s.Hungry() {
+		return 0, func() {}
+	}
+	returned := make(chan struct{})
+	if !w.loan.CompareAndSwap(nil, &loan{threads, returned}) {
 		return 0, func() {}
 	}
 	return threads, func() {

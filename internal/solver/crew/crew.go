@@ -38,6 +38,9 @@ func Hire(size int) *Crew {
 	return c
 }
 
+// Size returns the number of threads.
+func (c *Crew) Size() int { return c.size }
+
 // Dismiss stops the helpers.
 func (c *Crew) Dismiss() {
 	c.dismissed.Store(true)

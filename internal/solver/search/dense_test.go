@@ -26,7 +26,7 @@ func withoutShortcuts(net *network.Network, plan *strategy.Strategy) *shared.Ins
 }
 
 func TestShortcutsAndDistrictsMatchEnumeration(t *testing.T) {
-	const few = strategy.Few - 1
+	const few = 4 // which makes these networks dense
 	rng, kinds, needed := rand.New(rand.NewPCG(19, 20)), make(map[subtree.DecisionKind]int), 0
 	for trial := range 200 * *trialsPerSet {
 		instance, what := oracle.Dense(rng), fmt.Sprint("trial ", trial)

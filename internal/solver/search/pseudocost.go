@@ -32,10 +32,7 @@ func (s *searcher) prospect(n *node, e network.ElementID) prospect {
 
 // expect is for a purchase of that level and cost, over which the commodities' flows add up to so much.
 func (s *searcher) expect(level, flow, cost float64) prospect {
-	sharing, lean := math.Pow(max(flow/level, 1), 0.4), 0.0
-	if s.plan.Districts {
-		lean = 0.4 // toward high levels: among near twins, banning a low one gains nothing
-	}
+	sharing, lean := math.Pow(max(flow/level, 1), 0.4), s.plan.Lean
 	return prospect{
 		ban: sharing * math.Pow(level, 0.7+lean),
 		buy: sharing * math.Sqrt(level) * math.Pow(1-level, 1.6-lean) * math.Pow(cost, 0.7),

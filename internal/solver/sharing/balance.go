@@ -28,11 +28,13 @@ func (b *Bounder) Spread() {
 
 // spreadIdle goes a part of the way to the shares of Spread, given the needs.
 func (b *Bounder) spreadIdle(part float32) {
-	for e := range b.accountCount() {
-		if b.unpaid(e) && b.level(e) == 0 {
-			b.spread(e, b.budget[e], part)
+	b.inStretches(len(b.budget), func(b *Bounder, first, end int) {
+		for e := account(first); e < account(end); e++ {
+			if b.unpaid(e) && b.level(e) == 0 {
+				b.spread(e, b.budget[e], part)
+			}
 		}
-	}
+	})
 	if b.forest != nil {
 		b.forest.spread(part)
 	}

@@ -17,9 +17,8 @@ type Bounder struct {
 	net    *network.Network
 	// hand is the first of hands, which has one for each thread of the crew, if that is hired.
 	*hand
-	hands   []*hand
-	crew    *crew.Crew
-	threads int
+	hands []*hand
+	crew  *crew.Crew
 	// A price is a cost times 2^scale.
 	scale uint
 	// total is the cost of everything. A bound above it proves infeasibility.

@@ -34,9 +34,13 @@ type route struct {
 
 func (r *route) query(prices []label.Price, ceiling label.Price) label.Query {
 	pair := &r.net.Commodities[r.commodity]
-	query := label.Query{Graph: &r.forward, Prices: r.own(prices), From: pair.Source, To: pair.Target, Ceiling: ceiling}
+	return r.ordered(label.Query{Graph: &r.forward, Prices: r.own(prices), From: pair.Source, To: pair.Target, Ceiling: ceiling}, r.net.DistancesTo)
+}
+
+// ordered gives a query the distances to its end, where they save passes.
+func (r *route) ordered(query label.Query, distances func(network.NodeID) []network.Length) label.Query {
 	if r.roster.Balanced && r.net.Limit > 0 {
-		query.Distances = r.net.DistancesTo(pair.Target)
+		query.Distances = distances(query.To)
 	}
 	return query
 }
@@ -53,11 +57,12 @@ func (r *route) search(ceiling label.Price) label.Query {
 // reverseQuery needs the backward graphs.
 func (r *route) reverseQuery(prices []label.Price, ceiling label.Price) label.Query {
 	pair := &r.net.Commodities[r.commodity]
-	query := label.Query{Graph: &r.backward, Prices: r.own(prices), From: pair.Target, To: pair.Source, Ceiling: ceiling}
-	if r.roster.Balanced && r.net.Limit > 0 {
-		query.Distances = r.net.DistancesFrom(pair.Source)
-	}
-	return query
+	return r.ordered(label.Query{Graph: &r.backward, Prices: r.own(prices), From: pair.Target, To: pair.Source, Ceiling: ceiling}, r.net.DistancesFrom)
+}
+
+// simplifies turns a cheapest walk into a cheapest simple path if it must, and reports whether there is one.
+func (r *route) simplifies(query *label.Query, walk *label.Walk, must bool) bool {
+	return !must || r.domain.unfolded || r.walker.Simplify(query, walk) != label.None
 }
 
 func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
@@ -69,7 +74,7 @@ func (r *route) solve(ceiling label.Price, simple bool) (label.Price, bool) {
 	if !r.walker.Cheapest(&query, &r.best) {
 		return 0, false
 	}
-	if query.Ceiling = ceiling; (simple || r.loops()) && !r.domain.unfolded && r.walker.Simplify(&query, &r.best) == label.None {
+	if query.Ceiling = ceiling; !r.simplifies(&query, &r.best, simple || r.loops()) {
 		return 0, false
 	}
 	r.latest.Set(&r.best)
@@ -87,7 +92,7 @@ func (r *route) probe() label.Price {
 	query.Ceiling, query.Rough = r.latest.Price+r.margin, true
 	r.walker.Fill(&query, &r.table, r.ownCoarse(), r.shift)
 	query.Ceiling = r.latest.Price
-	if r.walker.Cheapest(&query, path) && (!r.loops() || r.domain.unfolded || r.walker.Simplify(&query, path) != label.None) {
+	if r.walker.Cheapest(&query, path) && r.simplifies(&query, path, r.loops()) {
 		r.latest.Set(path)
 		r.recent[r.found%recentPaths].Set(path)
 		r.found++
@@ -150,67 +155,4 @@ func (b *Bounder) straighten() (changed bool) {
 		}
 	}
 	return changed
-}
-
-func (b *Bounder) needBackwardGraphs() {
-	if !b.hasBackwardGraphs {
-		b.buildGraphs(true)
-		b.hasBackwardGraphs = true
-	}
-}
-
-// buildGraphs makes each commodity's forward or backward graph from its claims.
-func (b *Bounder) buildGraphs(backward bool) {
-	d, net := b.domain, b.net
-	if len(b.routes) == 0 {
-		return
-	}
-	graph := func(r *route) *label.Graph {
-		if backward {
-			return &r.backward
-		}
-		return &r.forward
-	}
-	for _, r := range b.routes {
-		graph(r).Places = b.places
-		if graph(r).Reset(net); r.links != nil {
-			graph(r.links).Reset(net)
-		}
-	}
-	add := func(a network.ArcID, to network.NodeID) {
-		arc := &net.Arcs[a]
-		first, bit := d.first[arc.Element], way(net, a)
-		for at, c := range d.on(account(arc.Element)) {
-			if c.ways&bit != 0 && int(c.claimant) < len(b.routeOf) {
-				r := b.routeOf[c.claimant]
-				if graph(r).AddArc(a, to, arc.Length, first+label.Slot(at)); b.splitsRoutes {
-					graph(r.links).AddArc(a, to, 0, first+label.Slot(at))
-				}
-			}
-		}
-	}
-	for i := range network.NodeID(net.NodeCount()) {
-		if backward {
-			for _, a := range net.In(i) {
-				add(a, net.Arcs[a].Tail)
-			}
-		} else {
-			for a, end := net.Out(i); a < end; a++ {
-				add(a, net.Arcs[a].Head)
-			}
-		}
-		slot, end := d.first[net.RelayAt(i)], d.first[net.RelayAt(i)+1]
-		for _, r := range b.routes {
-			if r.links != nil {
-				graph(r.links).AddNode(label.NoSlot)
-			}
-			if slot < end && d.claims[slot].claimant == claimantID(r.commodity) {
-				graph(r).AddNode(slot)
-				slot++
-			} else {
-				graph(r).AddNode(label.NoSlot)
-			}
-		}
-	}
-	b.walker.Work += int64(12*len(d.claims) + 6*len(net.Arcs) + 5*net.NodeCount()*len(b.routes))
 }

@@ -10,7 +10,7 @@ import (
 )
 
 // maxTriangles bounds the search for shortcuts, at about a tenth of a second.
-const maxTriangles = 50_000_000
+const maxTriangles = 100_000_000
 
 // Shortcut is an arc that is no cheaper and no shorter than its two legs, once those are unfolded themselves.
 // Dense networks with rounded lengths are full of them.
@@ -38,30 +38,41 @@ func FindShortcuts(net *network.Network) (shortcuts []Shortcut) {
 	for _, pair := range net.Commodities {
 		isEnd[pair.Source], isEnd[pair.Target] = true, true
 	}
+	degree := func(i network.NodeID) int {
+		first, end := net.Out(i)
+		return int(end - first)
+	}
 	var order []network.ArcID
 	for a, arc := range net.Arcs {
 		if len(net.Opens(arc.Element)) == 1 {
-			order, triangles = append(order, network.ArcID(a)), triangles+len(net.In(arc.Head))
+			order, triangles = append(order, network.ArcID(a)), triangles+len(net.In(arc.Head))+degree(arc.Tail)
 		}
 	}
-	nodes := net.NodeCount()
-	if triangles > maxTriangles || nodes*nodes > maxTriangles {
+	if triangles > maxTriangles {
 		return nil
 	}
 	slices.SortStableFunc(order, func(a, b network.ArcID) int {
 		return cmp.Or(cmp.Compare(net.Arcs[a].Length, net.Arcs[b].Length), cmp.Compare(net.Costs[net.Arcs[a].Element], net.Costs[net.Arcs[b].Element]))
 	})
-	// Only the arcs so far can be legs, so no shortcut depends on itself. between holds one more than their numbers.
-	between, entering, as := make([]network.ArcID, nodes*nodes), make([][]network.ArcID, nodes), make([]unfolded, len(net.Arcs))
+	// Only the arcs so far can be legs, so no shortcut depends on itself.
+	type leg struct {
+		arc network.ArcID
+		far network.NodeID
+	}
+	leaving, entering := make([][]leg, net.NodeCount()), make([][]leg, net.NodeCount())
+	// firstLeg holds, by node, the leg that leads there from the tail of the arc that it is marked for.
+	firstLeg, as := slices.Repeat([]struct{ arc, mark network.ArcID }{{mark: -1}}, net.NodeCount()), make([]unfolded, len(net.Arcs))
 	for _, a := range order {
 		arc := &net.Arcs[a]
 		best, shortcut := unfolded{net.Costs[arc.Element], arc.Length}, Shortcut{}
-		from := between[int(arc.Tail)*nodes:][:nodes]
-		for _, second := range entering[arc.Head] {
-			first := from[net.Arcs[second].Tail] - 1
-			if first < 0 {
+		for _, l := range leaving[arc.Tail] {
+			firstLeg[l.far].arc, firstLeg[l.far].mark = l.arc, a
+		}
+		for _, l := range entering[arc.Head] {
+			if firstLeg[l.far].mark != a {
 				continue
 			}
+			first, second := firstLeg[l.far].arc, l.arc
 			if sum := (unfolded{as[first].cost + as[second].cost, as[first].length + as[second].length}); sum.cost <= best.cost && sum.length <= best.length {
 				best, shortcut = sum, Shortcut{arc.Element, [2]network.ElementID{net.Arcs[first].Element, net.Arcs[second].Element}}
 			}
@@ -69,8 +80,8 @@ func FindShortcuts(net *network.Network) (shortcuts []Shortcut) {
 		if as[a] = (unfolded{net.Costs[arc.Element], arc.Length}); shortcut != (Shortcut{}) && as[a].cost > 0 {
 			as[a], shortcuts = best, append(shortcuts, shortcut)
 		}
-		if from[arc.Head] = a + 1; !isEnd[arc.Tail] {
-			entering[arc.Head] = append(entering[arc.Head], a)
+		if leaving[arc.Tail] = append(leaving[arc.Tail], leg{a, arc.Head}); !isEnd[arc.Tail] {
+			entering[arc.Head] = append(entering[arc.Head], leg{a, arc.Tail})
 		}
 	}
 	return shortcuts

@@ -30,6 +30,8 @@ type volume struct {
 	failures int
 	// unbalanced counts the steps since the last balancing.
 	unbalanced int
+	// step is the one being tried.
+	step float32
 }
 
 func (v *volume) restart() { v.stride, v.weight, v.failures = firstStride, firstWeight, 0 }
@@ -108,10 +110,13 @@ func (b *Bounder) reprice(e account) {
 
 // probe moves the prices one step, and returns the bound that the claimants' solutions there suggest.
 func (b *Bounder) probe(step float32) label.Price {
-	for _, e := range b.active {
-		b.try(e, step)
-		b.reprice(e)
-	}
+	b.volume.step = step
+	b.inStretches(len(b.active), func(b *Bounder, first, end int) {
+		for _, e := range b.active[first:end] {
+			b.try(e, b.volume.step)
+			b.reprice(e)
+		}
+	})
 	for _, m := range b.multipliers {
 		m.try(step)
 	}

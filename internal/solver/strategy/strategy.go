@@ -26,6 +26,8 @@ const (
 	maxCutPairs = 2000
 	// Shortcuts are left out if there is more than one in so many arcs.
 	arcsPerShortcut = 16
+	// A network is dense if its nodes have more arcs than this times Few.
+	denseDegree = 0.4
 )
 
 // LPRole is what the node's LP is for.
@@ -69,6 +71,8 @@ type Strategy struct {
 	Districts bool
 	// ArcWeight is how much branching prefers an arc to a relay.
 	ArcWeight float64
+	// Lean is a power by which branching prefers high levels to low ones.
+	Lean float64
 	// BestFirst keeps slices within their horizon. Otherwise they dive.
 	BestFirst bool
 	// The heuristics.
@@ -227,9 +231,10 @@ func (s *Strategy) chooseBranching(t traits) {
 	case len(s.Roster.Spans)+len(s.Roster.Forest) > 0:
 		s.ArcWeight = 0.06
 		s.explain("branching", "on relays first", "the trees bound the links well, so most of the gap is in the relays")
-	case s.ArcWeight < 1 || t.few < Few:
+	case degree > denseDegree*float64(t.few):
 		s.explain("branching", "more on relays", "the network is dense, so a banned arc has a near twin")
 		if s.Districts = s.CostSharing && t.uses(subtree.Districts); s.Districts {
+			s.Lean = 0.4 // among near twins, banning a low level gains nothing
 			s.explain("branching", "on a relay with its neighbours", "they would take the place of a banned one")
 		}
 	default:
