@@ -191,14 +191,21 @@ func (w *Walker) extend(q *Query, l *label, visited uint64) {
 			w.queue.push(label{price + rest + rest>>haste, 0, l.node, parent, viaRelay})
 		}
 	}
-	ahead, left := rows[g.level(l.used):], w.net.Limit-l.used
-	h := span.first
-	for ; h < span.end && g.hops[h].length <= left; h++ {
-		rest := Price(ahead[g.links[h].at]) << shift
-		if l.price+rest >= q.Ceiling {
-			continue // which spares looking the price up
+	ahead, left, coarse := rows[g.level(l.used):], w.net.Limit-l.used, q.table.prices
+	// The coarse prices are no higher and lie together, so they rule out most hops without a look at the exact ones.
+	room := (q.Ceiling - l.price - 1) >> shift
+	if g.level(l.used) >= vector {
+		span.end = span.far
+	}
+	for at, link := range g.links[span.first:span.end] {
+		if Price(ahead[link.at])+Price(coarse[link.place]) > room {
+			continue
 		}
-		price := l.price + prices[g.hops[h].slot]
+		h := span.first + int32(at)
+		if g.hops[h].length > left {
+			break
+		}
+		price, rest := l.price+prices[g.hops[h].slot], Price(ahead[link.at])<<shift
 		if price+rest >= q.Ceiling {
 			continue
 		}
@@ -211,7 +218,7 @@ func (w *Walker) extend(q *Query, l *label, visited uint64) {
 			w.queue.push(label{price + rest + rest>>haste, used, to, parent, h})
 		}
 	}
-	w.Work += workPerHop * int64(h-span.first)
+	w.Work += workPerHop / 2 * int64(span.end-span.first)
 }
 
 // dominated reports whether a settled label is no dearer, has used no more distance and has passed no other

@@ -7,11 +7,7 @@
 // Searches for one path are guided by a Table. Reductions need all labels, and use a Guide.
 package label
 
-import (
-	"slices"
-
-	"relaynet/internal/network"
-)
+import "relaynet/internal/network"
 
 // Price is what a walk pays for an arc or a relay, in a unit that the caller chooses.
 type Price int64
@@ -40,10 +36,6 @@ type Graph struct {
 	links []link
 	arcs  []network.ArcID
 
-	// The nodes with an arc to node i are tails[firstTail[i]:firstTail[i+1]]. They are listed on first use.
-	tails     []network.NodeID
-	firstTail []int32
-
 	levelSize network.Length
 	// top is the level of the limit.
 	top int
@@ -53,10 +45,11 @@ type Graph struct {
 	edition int
 }
 
-// span locates a node's hops. Those from far on fit only arrivals in the first farLevels levels.
+// span locates a node's hops. Those from middle on fit only arrivals in the first two vectors of levels, and those
+// from far on only arrivals in the first.
 type span struct {
-	first, far, end   int32
-	relay, relayPlace Slot
+	first, middle, far, end int32
+	relay, relayPlace       Slot
 }
 
 type hop struct {
@@ -68,7 +61,7 @@ type hop struct {
 // Reset empties the graph and keeps its memory. Build it anew by calling AddNode for every node in order.
 func (g *Graph) Reset(net *network.Network) {
 	size := levelSize(net.Limit)
-	*g = Graph{g.Places, g.spans[:0], g.live[:0], g.hops[:0], g.links[:0], g.arcs[:0], g.tails, g.firstTail[:0], size, int(net.Limit / size), span{}, g.edition + 1}
+	*g = Graph{g.Places, g.spans[:0], g.live[:0], g.hops[:0], g.links[:0], g.arcs[:0], size, int(net.Limit / size), span{}, g.edition + 1}
 }
 
 // AddArc adds an arc out of the node that the next AddNode closes. Shorter arcs must come first.
@@ -76,8 +69,11 @@ func (g *Graph) AddArc(a network.ArcID, to network.NodeID, length network.Length
 	level := g.level(length)
 	g.hops, g.arcs = append(g.hops, hop{length, to, slot}), append(g.arcs, a)
 	g.links = append(g.links, link{int32(to)*rowSize + int32(level), g.place(slot)})
-	if g.top-level >= farLevels {
+	if g.top-level >= vector {
 		g.open.far++
+	}
+	if g.top-level >= 2*vector {
+		g.open.middle++
 	}
 }
 
@@ -88,31 +84,7 @@ func (g *Graph) AddNode(relay Slot) {
 		g.live = append(g.live, network.NodeID(len(g.spans)))
 	}
 	g.open.end, g.open.relay, g.open.relayPlace = end, relay, g.place(relay)
-	g.spans, g.open = append(g.spans, g.open), span{first: end, far: end}
-}
-
-func (g *Graph) leadingTo(i network.NodeID) []network.NodeID {
-	if len(g.firstTail) == 0 {
-		g.listTails()
-	}
-	return g.tails[g.firstTail[i]:g.firstTail[i+1]]
-}
-
-func (g *Graph) listTails() {
-	g.firstTail, g.tails = slices.Grow(g.firstTail, len(g.spans)+2)[:len(g.spans)+2], slices.Grow(g.tails[:0], len(g.hops))[:len(g.hops)]
-	clear(g.firstTail)
-	for _, h := range g.hops {
-		g.firstTail[h.to+2]++
-	}
-	for i := range g.spans {
-		g.firstTail[i+2] += g.firstTail[i+1]
-	}
-	for i, s := range g.spans {
-		for _, h := range g.hops[s.first:s.end] {
-			g.tails[g.firstTail[h.to+1]] = network.NodeID(i)
-			g.firstTail[h.to+1]++
-		}
-	}
+	g.spans, g.open = append(g.spans, g.open), span{first: end, middle: end, far: end}
 }
 
 func (g *Graph) place(slot Slot) Slot {

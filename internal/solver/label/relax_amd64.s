@@ -32,9 +32,9 @@ node:
 	VMOVDQU 32(R13), Y1
 	VMOVDQU 64(R13), Y2
 	MOVL    span_first(R14), CX
-	MOVL    span_far(R14), DX
+	MOVL    span_middle(R14), DX
 	CMPQ    CX, DX
-	JAE     farArcs
+	JAE     middleArcs
 
 near:
 	MOVL         link_at(R8)(CX*8), AX
@@ -49,6 +49,23 @@ near:
 	INCQ         CX
 	CMPQ         CX, DX
 	JB           near
+
+middleArcs:
+	MOVL span_far(R14), DX
+	CMPQ CX, DX
+	JAE  farArcs
+
+middle:
+	MOVL         link_at(R8)(CX*8), AX
+	MOVL         link_place(R8)(CX*8), BX
+	VPBROADCASTW (DI)(BX*2), Y3
+	VPADDUSW     (SI)(AX*2), Y3, Y4
+	VPADDUSW     32(SI)(AX*2), Y3, Y5
+	VPMINUW      Y4, Y0, Y0
+	VPMINUW      Y5, Y1, Y1
+	INCQ         CX
+	CMPQ         CX, DX
+	JB           middle
 
 farArcs:
 	// Two at a time, into separate registers, so that the minima do not wait for each other.

@@ -13,14 +13,12 @@ type Coarse uint16
 
 const (
 	maxCoarse Coarse = math.MaxUint16
-	// levels is the number of distances that a Table tells apart: three 256-bit vectors.
-	levels = 48
-	// farLevels is one vector. Most arcs are so long that only arrivals in these first levels can take them.
-	farLevels = 16
+	// vector is how many levels fill 256 bits. Most arcs are so long that only arrivals in the first can take them.
+	vector = 16
+	// levels is the number of distances that a Table tells apart.
+	levels = 3 * vector
 	// rowSize leaves padding at maxCoarse after each row, which is what a read past the limit meets.
 	rowSize = 2 * levels
-	// reorderEvery is after how many fills the order of the nodes is brought up to date.
-	reorderEvery = 16
 	// A Rough fill does not pass on a fall below 2^-slackBits of the ceiling. Such falls cause two passes in five.
 	slackBits = 7
 )
@@ -43,14 +41,11 @@ func levelSize(limit network.Length) network.Length { return limit/levels + 1 }
 // keeps every walk feasible and makes none dearer, so the entries are lower bounds. Filling it takes a few
 // branch-free passes over the arcs, and leaves a label search little to explore but the cheapest path itself.
 type Table struct {
-	rows  []Coarse
-	shift uint
-	// order lists the nodes that have arcs, nearest to the target first. A good order saves passes.
-	order []network.NodeID
-	keys  []uint64
-	// The order was made for this edition of this graph, and fills counts the fills of that edition.
-	graph          *Graph
-	edition, fills int
+	rows []Coarse
+	// prices are those of the last fill, in a unit of 2^shift.
+	prices []Coarse
+	shift  uint
+	agenda
 	// target is that of the last fill.
 	target network.NodeID
 }
@@ -84,10 +79,10 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 	if table.rows == nil {
 		table.rows = slices.Repeat([]Coarse{maxCoarse}, rowSize*len(w.fronts))
 	}
-	if table.graph != q.Graph || table.edition != q.Graph.edition || table.fills%reorderEvery == 1 {
+	if table.graph != q.Graph || table.edition != q.Graph.edition || table.fillsLeft == 0 {
 		table.reorder(q)
 	}
-	table.fills++
+	table.fillsLeft--
 	p := &w.pass
 	p.rows, p.prices, p.links, p.spans = table.rows, prices, q.Graph.links, q.Graph.spans
 	// Nothing above the ceiling matters, so entries start there, which keeps remote nodes from causing passes.
@@ -103,74 +98,13 @@ func (w *Walker) Fill(q *Query, table *Table, prices []Coarse, shift uint) {
 	if p.slack = 0; q.Rough {
 		p.slack = top >> slackBits
 	}
-	relaxed := w.converge(q.Graph, table)
+	relaxed := w.converge(&table.agenda)
 	w.Work += int64(2*len(table.order) + relaxed*(6+3*len(p.links)/(4*len(table.order)+1)))
-	table.shift, q.table = shift, table
+	table.prices, table.shift, q.table = prices, shift, table
 }
 
 func (t *Table) row(i network.NodeID) *[levels]Coarse {
 	return (*[levels]Coarse)(t.rows[int(i)*rowSize:])
-}
-
-// converge relaxes until every node has been relaxed since the last change of those that it leads to. Only then, and
-// without slack, are the entries lower bounds. It returns the number of nodes relaxed.
-func (w *Walker) converge(g *Graph, t *Table) (relaxed int) {
-	p, due := &w.pass, t.order
-	p.changed = slices.Grow(p.changed[:0], len(due)+1)[:len(due)+1]
-	// relaxedAt is, by node, when it was last relaxed. Its sign bit says that this is due again.
-	const isDue = math.MinInt32
-	relaxedAt := w.scratch
-	for len(due) > 0 {
-		changed := p.changed[:relax(p, due)]
-		if len(changed) == 0 {
-			return relaxed + len(due)
-		}
-		for at, i := range due {
-			relaxedAt[i] = int32(relaxed + at + 1)
-		}
-		if relaxed += len(due); 5*len(changed) > 3*len(t.order) {
-			due = t.order
-			continue
-		}
-		for _, i := range changed {
-			at := relaxedAt[i] &^ isDue
-			for _, j := range g.leadingTo(i) {
-				relaxedAt[j] |= (relaxedAt[j] - at) & isDue // without a branch, which would be a toss-up
-			}
-		}
-		due = slices.Grow(w.due[:0], len(t.order))[:len(t.order)]
-		count := 0
-		for _, i := range t.order {
-			due[count] = i
-			count -= int(relaxedAt[i] >> 31)
-		}
-		w.due, due = due, due[:count]
-	}
-	return relaxed
-}
-
-// reorder sorts the graph's nodes by the entries of the last fill. Most prices are 0, so many of those are equal.
-func (t *Table) reorder(q *Query) {
-	g := q.Graph
-	if t.graph != g || t.edition != g.edition {
-		t.graph, t.edition, t.fills = g, g.edition, 0
-	}
-	t.keys = t.keys[:0]
-	for _, i := range g.live {
-		key := (uint64(t.row(i)[0]) + uint64(t.row(i)[g.top/2])) << 16
-		if q.Distances != nil {
-			key += uint64(min(float64(q.Distances[i])/float64(q.Distances[q.From]+1), 3) * (1 << 14))
-		}
-		t.keys = append(t.keys, key<<30|uint64(i))
-	}
-	for _, i := range t.order {
-		*t.row(i) = deadEnd // in case it has lost its arcs
-	}
-	slices.Sort(t.keys)
-	t.order = t.order[:0]
-	for _, key := range t.keys {
-		t.order = append(t.order, network.NodeID(key&(1<<30-1)))
-	}
 }
 
 // relaxPortable lowers each node's row to the best of its arcs and its relay, in the given order.
