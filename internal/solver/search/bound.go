@@ -46,6 +46,9 @@ type schedule struct {
 // schedule is brief, since a node's children carry on from its shares. The root and the nodes with a wide gap
 // get more, because their many descendants would each have to repeat the work.
 func (s *searcher) schedule(n *node) schedule {
+	if n.isRoot() && s.isRemote(n) {
+		return schedule{least: 8, most: 2000, window: 20, patience: 600, enough: 0.012} // branches would gain even less
+	}
 	if n.isRoot() {
 		return schedule{least: 8, most: 200, window: 8, patience: 60, enough: 0.012}
 	}
@@ -163,8 +166,11 @@ func (s *searcher) shareCosts(ctx context.Context, n *node) state {
 		if due {
 			s.dismiss()
 		}
-		if due && n.isRoot() && !s.tendRoot(ctx, n, round) {
-			return pruned
+		if due && n.isRoot() {
+			if !s.tendRoot(ctx, n, round) {
+				return pruned
+			}
+			plan = s.schedule(n)
 		}
 	}
 	if !due && !s.evaluate(n) {

@@ -16,6 +16,8 @@ const (
 	fractional, fractionalInLP = 0.12, 1e-4
 	// dwarfing is how many times dearer than all cheaper ones together some elements must be to be decided first.
 	dwarfing = 30
+	// Simple paths are taken to cost at most loopsBlame times as much more as the walks that they replace pay.
+	loopsBlame = 2
 )
 
 // branch splits a bounded node, and returns the child to search next at the end.
@@ -43,7 +45,7 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 	if e, dwarfs := s.dwarfingElement(unpaid); dwarfs && (!found || s.net.Costs[p.element]*dwarfing < s.net.Costs[e]) {
 		p, found = s.prospect(n, e), true
 	}
-	if n.domain.Unfolded() && ((len(conflicts) > 0 && !found) || n.domain.Loops()) {
+	if n.domain.Unfolded() && ((len(conflicts) > 0 && !found) || s.loopsMatter(n)) {
 		return n.fold() // only then can it insist on simple paths
 	}
 	if len(conflicts) > 0 {
@@ -63,6 +65,16 @@ func (s *searcher) branch(ctx context.Context, n *node) []*node {
 		p = s.prospect(n, slices.MaxFunc(slices.Sorted(maps.Keys(unpaid)), byUnpaid))
 	}
 	return s.branchOn(n, &p)
+}
+
+// loopsMatter reports whether the commodities whose walks keep repeating a node pay enough to be the cause of the gap.
+func (s *searcher) loopsMatter(n *node) bool {
+	looping := n.domain.Looping()
+	var paying float64
+	for _, k := range looping {
+		paying += s.bounder.Payment(k)
+	}
+	return len(looping) > 0 && (s.cutoff() == network.Infinite || loopsBlame*paying >= float64(s.cutoff())-n.value)
 }
 
 // branchOnBackup splits a node whose purchases leave a commodity without a route after some failure, on an element of

@@ -100,8 +100,15 @@ func NewUnfoldedDomain(roster *Roster) *Domain {
 // Unfolded reports whether the domain holds unfolded designs.
 func (d *Domain) Unfolded() bool { return d.unfolded }
 
-// Loops reports whether some commodity's walks keep repeating a node.
-func (d *Domain) Loops() bool { return slices.ContainsFunc(d.carried, carried.loops) }
+// Looping lists the commodities whose walks keep repeating a node.
+func (d *Domain) Looping() (commodities []network.CommodityID) {
+	for _, c := range d.carried {
+		if c.loops() {
+			commodities = append(commodities, c.commodity)
+		}
+	}
+	return commodities
+}
 
 // namesArcs reports whether a decision is about the arcs of the designs themselves.
 func (d *Domain) namesArcs(decision subtree.Decision) bool {
