@@ -2,10 +2,12 @@ package heuristic
 
 import (
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"relaynet/internal/network"
 	"relaynet/internal/solver/service"
+	"relaynet/internal/study/generate"
 	"relaynet/internal/testkit/oracle"
 	"relaynet/internal/testkit/trial"
 	"relaynet/shared"
@@ -49,6 +51,28 @@ func TestSearchesOnPurchasesOfferDesignsAndMostlyTheBest(t *testing.T) {
 		}
 		if feasible < 300 || optimal < feasible*95/100 {
 			t.Errorf("%s found %d of %d optima", name, optimal, feasible)
+		}
+	}
+}
+
+func TestAnnealingInWindowsImprovesALargeDesign(t *testing.T) {
+	instance, err := generate.Konak(generate.KonakOptions{Type: 1, Nodes: 2 * mostWindow, Commodities: 12, MaxDistance: 30, DegreeOf: 60, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k := range instance.Commodities[:4] {
+		instance.Commodities[k].Source = instance.Commodities[0].Source // for a tree
+	}
+	for _, routing := range []shared.Routing{shared.RoutingSimple, shared.RoutingTree, shared.RoutingWalk} {
+		net := trial.Compile(t, instance, routing)
+		job, h := &checkingJob{t: t, net: net}, NewRerouting(net, rand.New(rand.NewPCG(6, 6)))
+		h.Follow(t.Context(), job, unguided, 0)
+		built := cutoff(job)
+		if h.Improve(t.Context(), job, 1e8); built == network.Infinite || cutoff(job) >= built {
+			t.Errorf("%s: annealing got from %d to %d", routing, built, cutoff(job))
+		}
+		if !slices.Contains(h.window.isOpen, false) {
+			t.Errorf("%s: the window held the whole network", routing)
 		}
 	}
 }

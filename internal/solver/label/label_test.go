@@ -297,3 +297,51 @@ func BenchmarkPass(b *testing.B) {
 		})
 	}
 }
+
+// Beyond maxBatches nodes, a batch has several.
+func TestLargeTablesHoldThePricesThatLabelsFind(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 5))
+	instance, err := generate.Konak(generate.KonakOptions{Type: 1, Nodes: 3 * maxBatches, Commodities: 4, MaxDistance: 9, Seed: 1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	net, err := network.Compile(instance, shared.RoutingSimple)
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, want, reached, spared := NewRouter(net), make([]Price, net.NodeCount()), 0, int64(0)
+	for trial := range 40 {
+		for slot := range r.prices {
+			r.prices[slot] = Price(rng.IntN(2) * rng.IntN(200)) // so small that none is rounded
+		}
+		if trial%4 == 3 {
+			r.Restrict(func(network.ElementID) bool { return rng.IntN(5) > 0 })
+		}
+		k := network.CommodityID(rng.IntN(len(net.Commodities)))
+		q := r.query(k, 1<<12)
+		for range 5 {
+			from := network.NodeID(rng.IntN(net.NodeCount()))
+			r.PriceAll(from, want)
+			if got := min(Price(q.table.row(from)[0])<<q.table.shift, q.Ceiling); got != min(want[q.To], q.Ceiling) {
+				t.Fatalf("trial %d: the table has %d from node %d, want %d", trial, got, from, want[q.To])
+			}
+			if want[q.To] < q.Ceiling {
+				reached++
+			}
+		}
+		exact, before := slices.Clone(q.table.rows), r.Work
+		r.Fill(&q, q.table, r.coarse, q.table.shift)
+		between := r.Work
+		q.Rough = true
+		r.Fill(&q, q.table, r.coarse, q.table.shift)
+		spared += (between - before) - (r.Work - between)
+		for at, rough := range q.table.rows {
+			if rough < exact[at] || Price(rough-exact[at]) > q.Ceiling/16 {
+				t.Fatalf("trial %d: a rough table has %d for %d", trial, rough, exact[at])
+			}
+		}
+	}
+	if reached < 100 || spared <= 0 {
+		t.Errorf("only %d nodes reached the target, and rough fills spared %d of the work", reached, spared)
+	}
+}

@@ -1,6 +1,8 @@
 package sharing
 
 import (
+	"math"
+
 	"relaynet/internal/solver/label"
 )
 
@@ -11,8 +13,8 @@ import (
 const (
 	// balanceReach is the detour, as a part of the mean path's price, beyond which an element is of no concern.
 	balanceReach = 0.3
-	// An element evens out at most all of a small difference in detours, and a whole path about pathRate times it.
-	pathRate = 8
+	// An element evens out at most elementRate of a small difference in detours, and a whole path about pathRate times it.
+	elementRate, pathRate = 0.85, 7
 	// A claimant's pull on an element halves at this part of the reach.
 	halfPull = 0.25
 	// Above this level an element is left to the volume steps, whose means then say more than its detours.
@@ -76,13 +78,25 @@ func (r *route) measureDetours() {
 	r.walker.Detours(&query, &r.table, &r.behind, r.coarse, r.detours)
 }
 
-// evenOut balances a stretch of the elements.
-func (b *Bounder) evenOut(from, to int) {
-	steps := 1
+// pace returns the part of a difference in detours that an element evens out, if its budget is the typical one.
+// Cheaper ones even out less, as a path has more of them.
+func (b *Bounder) pace() (pace, typical float32) {
+	steps, unpaid, budgets := 1, float32(1), float32(1)
 	for _, r := range b.routes {
 		steps += len(r.latest.Steps)
+		for _, step := range r.latest.Steps {
+			if budget := b.budget[b.accounts[step.Slot]]; budget > 0 {
+				unpaid, budgets = unpaid+1, budgets+float32(budget)
+			}
+		}
 	}
-	far, pace := b.far(), min(1, pathRate*float32(len(b.routes))/float32(steps))*float32(label.Price(1)<<b.shift)
+	return min(elementRate, pathRate*float32(len(b.routes))/float32(steps)), budgets / unpaid
+}
+
+// evenOut balances a stretch of the elements.
+func (b *Bounder) evenOut(from, to int) {
+	pace, typical := b.pace()
+	far, unit := b.far(), float32(label.Price(1)<<b.shift)
 	near := halfPull * float32(far)
 	for e := account(from); e < account(to); e++ {
 		first, end := b.first[e], b.first[e+1]
@@ -90,7 +104,8 @@ func (b *Bounder) evenOut(from, to int) {
 			continue
 		}
 		claims, trial, places := b.claims[first:end], b.trial[first:end], b.places[first:end]
-		rate, nearest := min(pace/float32(b.budget[e]), maxStep/float32(far)), far
+		scale := float32(math.Sqrt(float64(b.budget[e]) * float64(typical)))
+		rate, nearest := min(pace*unit/scale, maxStep/float32(far)), far
 		for c := range claims {
 			detour := b.detours[places[c]]
 			trial[c], nearest = claims[c].share+rate*near*near/(near+float32(detour)), min(nearest, detour)

@@ -240,7 +240,7 @@ func (f *forest) pace(a account) float32 {
 func (f *forest) slope() (slope float64) {
 	for _, a := range f.inner.active {
 		share := f.claims[f.slots[a/f.layout.uses]].share
-		slope += f.inner.variance(a) * float64(share*f.pace(a)) * float64(f.budget[f.layout.element(a)])
+		slope += f.inner.gain(a) * float64(share*f.pace(a)) * float64(f.budget[f.layout.element(a)])
 		f.walker.Work += int64(60 + 16*len(f.inner.on(a))) // for the whole step
 	}
 	return slope

@@ -27,10 +27,13 @@ type tariff struct {
 	// active lists the accounts that a recent solution used. Only their shares move.
 	active   []account
 	isActive []bool
+	// damping is, by active account, the part of a step that its shares take: about one over the number of claimants
+	// that use it. Their shares are that much smaller, and a full step would overturn them.
+	damping []float32
 }
 
 func newTariff(accounts int) tariff {
-	return tariff{budget: make([]label.Price, accounts), isActive: make([]bool, accounts)}
+	return tariff{budget: make([]label.Price, accounts), isActive: make([]bool, accounts), damping: make([]float32, accounts)}
 }
 
 func (t *tariff) index(l *ledger) {
@@ -88,13 +91,18 @@ func (t *tariff) use(slot label.Slot, weight float32) {
 	t.touch(t.accounts[slot])
 }
 
-// variance returns the square of the means' spread among an account's claimants whose shares can move.
-// Times the budget, that estimates the bound's gain per unit of step.
-func (t *tariff) variance(a account) float64 {
+// gain sets an account's damping, and estimates the bound's gain per unit of step and of budget. That goes with the
+// square of the means' spread among the claimants whose shares can move.
+func (t *tariff) gain(a account) float64 {
 	claims := t.on(a)
-	var paying float32
+	var paying, flow float32
+	var level uint32 // floats that are not negative compare like their bits, and far more quickly
 	for c := range claims {
-		paying += claims[c].share * claims[c].mean
+		mean := claims[c].mean
+		paying, flow, level = paying+claims[c].share*mean, flow+mean, max(level, math.Float32bits(mean))
+	}
+	if t.damping[a] = 1; flow > 0 {
+		t.damping[a] = math.Float32frombits(level) / flow
 	}
 	var count, sum, squares float32
 	for c := range claims {
@@ -103,7 +111,7 @@ func (t *tariff) variance(a account) float64 {
 		}
 	}
 	if variance := squares - sum*sum/count; variance > 1e-6 {
-		return float64(variance)
+		return float64(variance * t.damping[a])
 	}
 	return 0
 }
@@ -112,6 +120,7 @@ func (t *tariff) variance(a account) float64 {
 func (t *tariff) try(a account, step float32) {
 	claims := t.on(a)
 	trial := t.trial[t.first[a]:][:len(claims)]
+	step *= t.damping[a]
 	for c := range claims {
 		trial[c] = claims[c].share + step*claims[c].mean
 	}

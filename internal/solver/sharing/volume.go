@@ -23,7 +23,7 @@ const (
 
 // volume is the state of the volume algorithm (Barahona and Anbil, 2000): a subgradient method that steps from
 // the best shares so far along a running mean of the paths. We depart from it in scaling each element's step by
-// its cost, and in projecting the shares back so that they always add up to the cost.
+// its cost and by how many share it, and in projecting the shares back so that they always add up to the cost.
 type volume struct {
 	stride   float64
 	weight   float32
@@ -96,7 +96,7 @@ func (b *Bounder) slope() (slope float64) {
 		slope += m.slope()
 	}
 	for _, e := range b.active {
-		slope += b.variance(e) * float64(b.budget[e])
+		slope += b.gain(e) * float64(b.budget[e])
 		b.walker.Work += int64(60 + 16*len(b.on(e))) // for the whole step
 	}
 	return slope
