@@ -72,8 +72,8 @@ func (a *agenda) list(nodes []network.NodeID, set batches) []network.NodeID {
 	for word, left := range set {
 		for ; left != 0; left &= left - 1 {
 			first := (64*word + bits.TrailingZeros64(left)) * a.batchSize
-			for _, i := range a.order[first:min(first+a.batchSize, len(a.order))] {
-				nodes = append(nodes, i)
+			for at := first; at < min(first+a.batchSize, len(a.order)); at++ { // too few for a copy to pay
+				nodes = append(nodes, a.order[at])
 			}
 		}
 	}

@@ -3,6 +3,12 @@
 #include "go_asm.h"
 #include "textflag.h"
 
+// LINK reads the link so many bytes after an index. AX is then where it leads in the rows, and price its price.
+#define LINK(index, bytes, price) \
+	MOVL         (link_at+bytes)(R8)(index*8), AX    \
+	MOVL         (link_place+bytes)(R8)(index*8), BX \
+	VPBROADCASTW (DI)(BX*2), price
+
 // func relaxAVX2(p *pass, order []network.NodeID) int
 //
 // Y0-Y2 hold the row being lowered, Y10-Y12 pass.beyond, Y13 pass.slack. Additions saturate at maxCoarse.
@@ -37,9 +43,7 @@ node:
 	JAE     middleArcs
 
 near:
-	MOVL         link_at(R8)(CX*8), AX
-	MOVL         link_place(R8)(CX*8), BX
-	VPBROADCASTW (DI)(BX*2), Y3
+	LINK(CX, 0, Y3)
 	VPADDUSW     (SI)(AX*2), Y3, Y4
 	VPADDUSW     32(SI)(AX*2), Y3, Y5
 	VPADDUSW     64(SI)(AX*2), Y3, Y6
@@ -56,9 +60,7 @@ middleArcs:
 	JAE  farArcs
 
 middle:
-	MOVL         link_at(R8)(CX*8), AX
-	MOVL         link_place(R8)(CX*8), BX
-	VPBROADCASTW (DI)(BX*2), Y3
+	LINK(CX, 0, Y3)
 	VPADDUSW     (SI)(AX*2), Y3, Y4
 	VPADDUSW     32(SI)(AX*2), Y3, Y5
 	VPMINUW      Y4, Y0, Y0
@@ -76,14 +78,10 @@ farArcs:
 	JGE     lastArc
 
 far:
-	MOVL         link_at(R8)(CX*8), AX
-	MOVL         link_place(R8)(CX*8), BX
-	VPBROADCASTW (DI)(BX*2), Y3
+	LINK(CX, 0, Y3)
 	VPADDUSW     (SI)(AX*2), Y3, Y3
 	VPMINUW      Y3, Y0, Y0
-	MOVL         link_at+8(R8)(CX*8), AX
-	MOVL         link_place+8(R8)(CX*8), BX
-	VPBROADCASTW (DI)(BX*2), Y4
+	LINK(CX, 8, Y4)
 	VPADDUSW     (SI)(AX*2), Y4, Y4
 	VPMINUW      Y4, Y7, Y7
 	ADDQ         $2, CX
@@ -92,9 +90,7 @@ far:
 
 lastArc:
 	// Taking the last arc twice is harmless, and cheaper than a branch on whether the count was odd.
-	MOVL         link_at(R8)(DX*8), AX
-	MOVL         link_place(R8)(DX*8), BX
-	VPBROADCASTW (DI)(BX*2), Y3
+	LINK(DX, 0, Y3)
 	VPADDUSW     (SI)(AX*2), Y3, Y3
 	VPMINUW      Y3, Y7, Y7
 	VPMINUW      Y7, Y0, Y0

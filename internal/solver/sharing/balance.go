@@ -47,9 +47,9 @@ func (b *Bounder) reach() label.Price {
 	return label.Price(balanceReach*float64(max(b.value-b.paid, 0))/float64(max(len(b.routes), 1))) + 1
 }
 
-// balance moves shares of each little-used element from the commodities for which it is a long detour to those for which it
-// is a short one. This is min-marginal averaging, as in message passing for graphical models. The routes' tables must
-// be those of the present prices.
+// balance moves shares of each little-used element from the commodities for which it is a long detour to those for
+// which it is a short one. This is min-marginal averaging, as in message passing for graphical models. The routes'
+// tables must be those of the present prices.
 func (b *Bounder) balance() {
 	b.detours = resized(b.detours, len(b.claims))
 	b.needBackwardGraphs()

@@ -30,7 +30,7 @@ type volume struct {
 	failures int
 	// unbalanced counts the steps since the last balancing.
 	unbalanced int
-	// step is the one being tried.
+	// step is the one being tried. A closure that held it would be allocated in every step.
 	step float32
 }
 
