@@ -215,6 +215,10 @@ func (s *searcher) reduce(n *node) bool {
 
 // evaluate raises the node's bound to that of its shares, and reports whether the node stays open.
 func (s *searcher) evaluate(n *node) bool {
+	if s.endLoan == nil {
+		s.hire()
+		defer s.dismiss()
+	}
 	bound := s.bounder.Evaluate(s.cutoff())
 	if n.values == nil {
 		n.value = s.bounder.Value()

@@ -265,5 +265,8 @@ func (f *forest) try(step float32) {
 	}
 }
 
-func (f *forest) accept()             { f.inner.accept() }
-func (f *forest) fade(weight float32) { f.inner.fade(weight, f.inner.priceTrial) }
+func (f *forest) accept() { f.inner.accept(f.inner.active) }
+func (f *forest) fade(weight float32) {
+	f.inner.fade(f.inner.active, weight, f.inner.priceTrial)
+	f.inner.dropIdle()
+}

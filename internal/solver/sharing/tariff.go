@@ -2,6 +2,7 @@ package sharing
 
 import (
 	"math"
+	"slices"
 
 	"relaynet/internal/solver/label"
 )
@@ -141,19 +142,19 @@ func (t *tariff) priceTrial(a account) {
 	}
 }
 
-// accept keeps the trial shares.
-func (t *tariff) accept() {
-	for _, a := range t.active {
+// accept keeps the trial shares of some active accounts.
+func (t *tariff) accept(accounts []account) {
+	for _, a := range accounts {
 		for slot := t.first[a]; slot < t.first[a+1]; slot++ {
 			t.claims[slot].share = t.trial[slot]
 		}
 	}
 }
 
-// fade lowers all means by a part, and calls idle with each account that has none left.
-func (t *tariff) fade(part float32, idle func(account)) {
-	kept := t.active[:0]
-	for _, a := range t.active {
+// fade lowers the means of some active accounts by a part, and calls idle with each that has none left.
+// dropIdle must follow.
+func (t *tariff) fade(accounts []account, part float32, idle func(account)) {
+	for _, a := range accounts {
 		claims := t.on(a)
 		var sum float32
 		for c := range claims {
@@ -163,14 +164,16 @@ func (t *tariff) fade(part float32, idle func(account)) {
 			}
 			claims[c].mean, sum = mean, sum+mean
 		}
-		if t.isActive[a] = sum > 0; sum > 0 {
-			kept = append(kept, a)
-			continue
+		if sum == 0 {
+			t.isActive[a] = false
+			t.resetTrial(a)
+			idle(a)
 		}
-		t.resetTrial(a)
-		idle(a)
 	}
-	t.active = kept
+}
+
+func (t *tariff) dropIdle() {
+	t.active = slices.DeleteFunc(t.active, func(a account) bool { return !t.isActive[a] })
 }
 
 func (t *tariff) clearNeeds() {

@@ -32,6 +32,8 @@ type volume struct {
 	unbalanced int
 	// step is the one being tried. A closure that held it would be allocated in every step.
 	step float32
+	// gains is scratch, beside the active elements.
+	gains []float64
 }
 
 func (v *volume) restart() { v.stride, v.weight, v.failures = firstStride, firstWeight, 0 }
@@ -65,7 +67,8 @@ func (b *Bounder) Ascend(steps int, cutoff network.Cost) bool {
 		for _, m := range b.multipliers {
 			m.fade(v.weight)
 		}
-		b.fade(v.weight, b.reprice)
+		b.inStretches(len(b.active), func(b *Bounder, first, end int) { b.fade(b.active[first:end], b.volume.weight, b.reprice) })
+		b.dropIdle()
 		b.follow(v.weight)
 		v.weight = max(v.weight*weightDecay, leastWeight)
 	}
@@ -95,8 +98,14 @@ func (b *Bounder) slope() (slope float64) {
 	for _, m := range b.multipliers {
 		slope += m.slope()
 	}
-	for _, e := range b.active {
-		slope += b.gain(e) * float64(b.budget[e])
+	b.volume.gains = resized(b.volume.gains, len(b.budget))
+	b.inStretches(len(b.active), func(b *Bounder, first, end int) {
+		for at := first; at < end; at++ {
+			b.volume.gains[at] = b.gain(b.active[at])
+		}
+	})
+	for at, e := range b.active { // in one order, so that the threads do not change the sum
+		slope += b.volume.gains[at] * float64(b.budget[e])
 		b.walker.Work += int64(60 + 16*len(b.on(e))) // for the whole step
 	}
 	return slope
@@ -139,7 +148,7 @@ func (b *Bounder) judge(value label.Price) bool {
 	if b.value, v.failures = value, 0; uphill >= 0 {
 		v.stride = min(v.stride*growth, maxStride)
 	}
-	b.accept()
+	b.inStretches(len(b.active), func(b *Bounder, first, end int) { b.accept(b.active[first:end]) })
 	for _, m := range b.multipliers {
 		m.accept()
 	}
