@@ -16,9 +16,7 @@ const (
 // window is the neighbourhood in which annealing moves for a while. Routes may use only its nodes and those of the
 // design, so a move takes little more time on a large network than on a small one.
 type window struct {
-	// nodes is in breadth-first order from the centre. Moves start in the first half.
-	nodes []network.NodeID
-	// These two are by node.
+	// These two are by node. Moves start in the inner half.
 	isOpen, isInner []bool
 	movesLeft       int
 	steps           []label.Step
@@ -68,20 +66,21 @@ func (s *Rerouting) nodeOf(step label.Step) network.NodeID {
 
 // open moves the window, to at most so many nodes around the centre.
 func (w *window) open(net *network.Network, centre network.NodeID, size int) {
-	w.nodes, w.movesLeft = w.nodes[:0], movesPerWindow
+	w.movesLeft = movesPerWindow
 	w.isOpen, w.isInner = make([]bool, net.NodeCount()), make([]bool, net.NodeCount())
+	nodes := make([]network.NodeID, 0, size) // in breadth-first order
 	add := func(i network.NodeID) {
-		if !w.isOpen[i] && len(w.nodes) < size {
-			w.isOpen[i], w.isInner[i] = true, 2*len(w.nodes) < size
-			w.nodes = append(w.nodes, i)
+		if !w.isOpen[i] && len(nodes) < size {
+			w.isOpen[i], w.isInner[i] = true, 2*len(nodes) < size
+			nodes = append(nodes, i)
 		}
 	}
 	add(centre)
-	for at := 0; at < len(w.nodes) && len(w.nodes) < size; at++ {
-		for a, end := net.Out(w.nodes[at]); a < end; a++ {
+	for at := 0; at < len(nodes) && len(nodes) < size; at++ {
+		for a, end := net.Out(nodes[at]); a < end; a++ {
 			add(net.Arcs[a].Head)
 		}
-		for _, a := range net.In(w.nodes[at]) {
+		for _, a := range net.In(nodes[at]) {
 			add(net.Arcs[a].Tail)
 		}
 	}

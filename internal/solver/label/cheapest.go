@@ -50,7 +50,7 @@ func (w *Walker) Cheapest(q *Query, walk *Walk) bool {
 	budget := math.MaxInt
 	// With exact lengths, the table is off by less than its unit a step, and a ceiling just above it spares most labels.
 	if near := *q; q.Graph.levelSize == 1 && q.rules == nil {
-		near.Ceiling = (Price(q.table.rows[int(q.From)*rowSize]) + likelySteps) << q.table.shift
+		near.Ceiling = (Price(q.table.row(q.From)[0]) + likelySteps) << q.table.shift
 		if 0 < near.Ceiling && near.Ceiling < q.Ceiling && w.search(&near, walk, &budget) == Path {
 			return true
 		}

@@ -5,22 +5,22 @@ import "relaynet/internal/network"
 // Detours lowers detours, by place, to an estimate of what the cheapest walk through the slot costs beyond the
 // cheapest of all, in the tables' unit. ahead must have been filled for q, and behind for its reverse, at the same
 // prices. A detour is too low where the walk costs more than their ceilings.
-func (w *Walker) Detours(q *Query, ahead, behind *Table, prices, detours []Coarse) {
+func (w *Walker) Detours(q *Query, ahead, behind *Table, detours []Coarse) {
 	g, p := q.Graph, &w.pass
 	if size := levels * len(g.spans); len(p.arrivals) < size {
 		p.arrivals = make([]Coarse, size)
 	}
-	p.rows, p.prices, p.links, p.spans, p.detours = ahead.rows, prices, g.links, g.spans, detours
-	p.cheapest = ahead.rows[int(q.From)*rowSize]
+	p.rows, p.prices, p.links, p.spans, p.detours = ahead.rows, ahead.prices, g.links, g.spans, detours
+	p.cheapest = ahead.row(q.From)[0]
 	for _, i := range ahead.order {
 		// A walk that has used some levels on arrival is one that the way back serves with the others used.
-		row, back := (*[levels]Coarse)(p.arrivals[int(i)*levels:]), behind.rows[int(i)*rowSize:][:g.top+1]
+		row, back := (*[levels]Coarse)(p.arrivals[int(i)*levels:]), behind.row(i)[:g.top+1]
 		*row = p.beyond
 		for level, price := range back {
 			row[g.top-level] = price
 		}
 		if slot := g.spans[i].relayPlace; slot != NoSlot {
-			p.note(slot, uint32(back[0])+uint32(ahead.rows[int(i)*rowSize]))
+			p.note(slot, uint32(back[0])+uint32(ahead.row(i)[0]))
 		}
 	}
 	cross(p, ahead.order)

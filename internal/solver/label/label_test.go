@@ -301,15 +301,8 @@ func BenchmarkPass(b *testing.B) {
 // Beyond maxBatches nodes, a batch has several.
 func TestLargeTablesHoldThePricesThatLabelsFind(t *testing.T) {
 	rng := rand.New(rand.NewPCG(5, 5))
-	instance, err := generate.Konak(generate.KonakOptions{Type: 1, Nodes: 3 * maxBatches, Commodities: 4, MaxDistance: 9, Seed: 1})
-	if err != nil {
-		t.Fatal(err)
-	}
-	net, err := network.Compile(instance, shared.RoutingSimple)
-	if err != nil {
-		t.Fatal(err)
-	}
-	r, want, reached, spared := NewRouter(net), make([]Price, net.NodeCount()), 0, int64(0)
+	r := geometric(t, 3*maxBatches, 9)
+	net, want, reached, spared := r.net, make([]Price, r.net.NodeCount()), 0, int64(0)
 	for trial := range 40 {
 		for slot := range r.prices {
 			r.prices[slot] = Price(rng.IntN(2) * rng.IntN(200)) // so small that none is rounded

@@ -75,7 +75,7 @@ func (r *route) measureDetours() {
 	query.Rough = true
 	r.walker.Fill(&query, &r.behind, r.coarse, r.shift)
 	query = r.query(r.prices, 0)
-	r.walker.Detours(&query, &r.table, &r.behind, r.coarse, r.detours)
+	r.walker.Detours(&query, &r.table, &r.behind, r.detours)
 }
 
 // pace returns the part of a difference in detours that an element evens out, if its budget is the typical one.
